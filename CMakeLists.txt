@@ -1,0 +1,25 @@
+cmake_minimum_required(VERSION 3.18)
+project(fgstore LANGUAGES CXX)
+
+set(CMAKE_CXX_STANDARD 17)
+set(CMAKE_CXX_STANDARD_REQUIRED ON)
+option(FGSTORE_SANITIZE "Build with AddressSanitizer and UndefinedBehaviorSanitizer" OFF)
+option(FGSTORE_WERROR "Treat compiler warnings as errors" OFF)
+
+find_package(Python 3.10 REQUIRED COMPONENTS Interpreter Development.Module)
+find_package(nanobind CONFIG REQUIRED)
+
+file(GLOB sources CONFIGURE_DEPENDS fgstore/native/*.cpp fgstore/native/bindings/*.cpp)
+nanobind_add_module(kernels NOMINSIZE NB_SUPPRESS_WARNINGS ${sources})
+target_include_directories(kernels PRIVATE fgstore/native)
+target_compile_options(kernels PRIVATE -Wall -Wextra)
+
+if(FGSTORE_WERROR)
+  target_compile_options(kernels PRIVATE -Werror)
+endif()
+if(FGSTORE_SANITIZE)
+  target_compile_options(kernels PRIVATE -O1 -g1 -fsanitize=address,undefined -fno-sanitize-recover=all)
+  target_link_options(kernels PRIVATE -fsanitize=address,undefined)
+endif()
+
+install(TARGETS kernels LIBRARY DESTINATION fgstore/native)

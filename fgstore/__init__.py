@@ -1,0 +1,1 @@
+"""Exact subgraph search and frequent subgraph mining over graph collections on disk."""

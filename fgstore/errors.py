@@ -1,0 +1,36 @@
+"""Every error that fgstore raises on purpose."""
+
+
+class Error(Exception):
+    """Base of every error that fgstore raises on purpose."""
+
+
+class InputError(Error, ValueError):
+    """A file, graph or parameter cannot be used. The store is as it was."""
+
+
+class UnknownGraphError(Error, KeyError):
+    """No live graph has the given id or name."""
+
+    def __str__(self) -> str:
+        return str(self.args[0])  # KeyError would print the message in quotes
+
+
+class StoreError(Error):
+    """The store cannot be opened or written: it is missing, too new, read-only or out of disk."""
+
+
+class DamageError(StoreError):
+    """Stored bytes are missing or fail their checksum."""
+
+
+class BusyError(StoreError):
+    """Another writer or reader held the store for longer than the caller would wait."""
+
+
+class MemoryBudgetError(Error):
+    """The job does not fit the memory budget."""
+
+
+class QueryTimeoutError(Error, TimeoutError):
+    """A call that cannot return part of an answer ran out of time."""

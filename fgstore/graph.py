@@ -1,0 +1,145 @@
+"""The labelled graph that goes into and comes out of a store."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Mapping, Sequence
+from numbers import Integral
+from typing import Any
+
+from fgstore.errors import InputError
+
+Edge = tuple[int, int, str]
+
+
+class Graph:
+    """A graph with text labels on its vertices and edges. Treat it as immutable.
+
+    `vertices` lists the labels, and a vertex's number is its position there. An edge is `(u, v, label)`
+    or `(u, v)`. An integer label is its decimal text and a missing label is `""`. `keys` holds the
+    input's own vertex ids where they differ from the numbers, and `molecule` a molecule's SMILES.
+
+    With `directed=None` the graph takes the direction of the store that it is given to.
+    """
+
+    __slots__ = ("_arcs", "_edges", "directed", "keys", "molecule", "name", "properties", "vertices")
+
+    def __init__(
+        self,
+        vertices: Iterable[Any] = (),
+        edges: Iterable[Sequence[Any]] = (),
+        name: str | None = None,
+        properties: Mapping[str, Any] | None = None,
+        *,
+        keys: Iterable[Any] | None = None,
+        directed: bool | None = None,
+        molecule: str | None = None,
+    ) -> None:
+        try:
+            self.vertices: tuple[str, ...] = tuple(v if type(v) is str else _label(v) for v in vertices)
+            self._arcs = _checked_arcs(edges, len(self.vertices))
+            self.properties: dict[str, Any] = {} if properties is None else dict(properties)
+            self.keys: tuple[Any, ...] | None = None if keys is None else tuple(keys)
+        except TypeError as error:
+            raise InputError(f"a Graph takes a list of labels and a list of edges: {error}") from None
+        self.name = None if name is None else str(name)
+        self.directed = None if directed is None else bool(directed)
+        self.molecule = molecule
+        self._edges = self._arcs if directed else _undirected(self._arcs)
+        if self.directed is False:
+            self._arcs = self._edges
+            _refuse_two_labels(self._edges)
+        if self.keys is not None and len(self.keys) != len(self.vertices):
+            raise InputError(f"{len(self.keys)} keys were given for {len(self.vertices)} vertices")
+
+    @property
+    def edges(self) -> tuple[Edge, ...]:
+        """The edges, sorted, with u < v unless the graph is directed."""
+        return self._edges
+
+    @classmethod
+    def from_smiles(cls, text: str, name: str | None = None) -> Graph:
+        """The graph of a molecule: element symbols on vertices, bond types on edges. Needs RDKit."""
+        from fgstore.molecules import parse_smiles
+
+        vertices, edges, smiles = parse_smiles(text)
+        return cls(vertices, edges, name, directed=False, molecule=smiles)
+
+    def __eq__(self, other: object) -> bool:
+        if not isinstance(other, Graph):
+            return NotImplemented
+        if self.directed or other.directed:
+            return self.vertices == other.vertices and self._arcs == other._arcs
+        return self.vertices == other.vertices and self._edges == other._edges
+
+    def __hash__(self) -> int:
+        return hash((self.vertices, _undirected(self._edges)))
+
+    def __repr__(self) -> str:
+        name = "" if self.name is None else f", name={self.name!r}"
+        directed = ", directed=True" if self.directed else ""
+        return f"Graph({list(self.vertices)}, {list(self._edges)}{name}{directed})"
+
+
+def edges_in_store(graph: Graph, directed: bool) -> tuple[Edge, ...]:
+    """The graph's normalised edges as a store of that direction takes them."""
+    if graph.directed is directed:
+        return graph._edges
+    if graph.directed is not None:
+        named = "the graph" if graph.name is None else f"graph {graph.name!r}"
+        if directed:
+            raise InputError(f"{named} is undirected but the store is directed")
+        raise InputError(f"{named} is directed but the store is not; create the store as a directed one")
+    if directed:
+        return graph._arcs
+    _refuse_two_labels(graph._edges)
+    return graph._edges
+
+
+def _label(value: object) -> str:
+    if value is None:
+        return ""
+    if isinstance(value, str):
+        return str.__str__(value)
+    if isinstance(value, Integral):
+        return str(int(value))
+    raise InputError(f"a label is text or an integer, not {value!r}")
+
+
+def _checked_arcs(edges: Iterable[Sequence[Any]], vertex_count: int) -> tuple[Edge, ...]:
+    arcs: dict[tuple[int, int], str] = {}
+    for edge in edges:
+        if len(edge) not in (2, 3):
+            raise InputError(f"an edge is (u, v) or (u, v, label), not {edge!r}")
+        u, v = edge[0], edge[1]
+        if type(u) is not int or type(v) is not int:
+            if not (isinstance(u, Integral) and isinstance(v, Integral)):
+                raise InputError(f"edge {edge!r}: its ends must be vertex numbers")
+            u, v = int(u), int(v)
+        if not (0 <= u < vertex_count and 0 <= v < vertex_count):
+            raise InputError(f"edge {edge!r} names a missing vertex: the graph has {vertex_count}")
+        if u == v:
+            raise InputError(f"edge {edge!r} is a self-loop, which fgstore does not hold")
+        label = edge[2] if len(edge) == 3 else ""
+        if type(label) is not str:
+            label = _label(label)
+        if arcs.setdefault((u, v), label) != label:
+            raise _two_labels(u, v, arcs[u, v], label)
+    return tuple(sorted((u, v, label) for (u, v), label in arcs.items()))
+
+
+def _undirected(arcs: tuple[Edge, ...]) -> tuple[Edge, ...]:
+    if all(u < v for u, v, _ in arcs):
+        return arcs
+    return tuple(sorted({(u, v, label) if u < v else (v, u, label) for u, v, label in arcs}))
+
+
+def _refuse_two_labels(edges: tuple[Edge, ...]) -> None:
+    last_u, last_v, last_label = -1, -1, ""
+    for u, v, label in edges:
+        if v == last_v and u == last_u:
+            raise _two_labels(u, v, last_label, label)
+        last_u, last_v, last_label = u, v, label
+
+
+def _two_labels(u: int, v: int, first: str, second: str) -> InputError:
+    return InputError(f"vertices {u} and {v} are joined twice, with labels {first!r} and {second!r}")

@@ -1,0 +1,3 @@
+#include "bindings/common.hpp"
+
+NB_MODULE(kernels, module) { fgstore::bind_text(module); }
