@@ -1,0 +1,160 @@
+#include "gspan_part.hpp"
+
+#include <algorithm>
+#include <tuple>
+
+#include "gspan_words.hpp"
+
+namespace fgstore::gspan {
+
+using std::to_string;
+
+uint32_t LabelNumbers::number(std::string_view label) {
+  const uint8_t slot = label.empty() ? 0 : label.front() * 7 + label.back() * 2 + label.size();
+  uint32_t& guess = recent_[slot];
+  if (guess < views_.size() && views_[guess] == label) return guess;
+  if (const auto found = numbers_.find(label); found != numbers_.end()) return guess = found->second;
+  guess = static_cast<uint32_t>(views_.size());
+  views_.push_back(labels_.emplace_back(label));
+  numbers_.emplace(views_.back(), guess);
+  return guess;
+}
+
+void LabelNumbers::truncate(size_t size) {
+  while (views_.size() > size) {
+    numbers_.erase(views_.back());
+    views_.pop_back();
+    labels_.pop_back();
+  }
+}
+
+std::vector<std::string> LabelNumbers::take() {
+  std::vector<std::string> labels(labels_.begin(), labels_.end());
+  truncate(0);
+  return labels;
+}
+
+void PartBuilder::add_vertex(int64_t id, std::string_view label, uint64_t line) {
+  if (vertices_.size() == kMaxVertices) {
+    throw Remark{line, "a graph may have at most 16,000,000 vertices; split this one"};
+  }
+  if (!keys_.empty() || id != static_cast<int64_t>(vertices_.size())) record_key(id, line);
+  vertices_.push_back(vertex_labels_.number(label));
+}
+
+void PartBuilder::record_key(int64_t id, uint64_t line) {
+  for (auto earlier = static_cast<uint32_t>(keys_.size()); earlier < vertices_.size(); ++earlier) {
+    keys_.push_back(earlier);
+    positions_.emplace(earlier, earlier);
+  }
+  if (!positions_.emplace(id, static_cast<uint32_t>(keys_.size())).second) {
+    throw Remark{line, "vertex " + to_string(id) +
+                           " is listed twice; give each vertex its own id, and each graph its own 't' line"};
+  }
+  keys_.push_back(id);
+}
+
+void PartBuilder::add_edge(int64_t from, int64_t to, std::string_view label, uint64_t line) {
+  if (from == to) {
+    throw Remark{line, "vertex " + to_string(from) +
+                           " has a self-loop, which fgstore does not hold; remove this edge"};
+  }
+  if (edges_.size() == kMaxEdges) {
+    throw Remark{line, "a graph may have at most 1,000,000,000 edges; split this one"};
+  }
+  edges_.push_back({from, to, line, edge_labels_.number(label)});
+}
+
+int64_t PartBuilder::position(int64_t id, uint64_t line) const {
+  if (keys_.empty()) {
+    if (id >= 0 && id < static_cast<int64_t>(vertices_.size())) return id;
+  } else if (const auto found = positions_.find(id); found != positions_.end()) {
+    return found->second;
+  }
+  throw Remark{line, "the edge names a missing vertex, " + to_string(id) +
+                         "; add a 'v' line for it or remove the edge"};
+}
+
+void PartBuilder::resolve_ends() {
+  for (Edge& edge : edges_) {
+    edge.from = position(edge.from, edge.line);
+    edge.to = position(edge.to, edge.line);
+    if (undirected_ && edge.from > edge.to) std::swap(edge.from, edge.to);
+  }
+}
+
+// Exact for small graphs, which spares nearly every molecule the sort.
+bool PartBuilder::may_repeat_edges() const {
+  if (vertices_.size() > 64) return true;
+  std::array<uint64_t, 64> neighbours{};
+  for (const Edge& edge : edges_) {
+    const uint64_t bit = uint64_t{1} << edge.to;
+    if (neighbours[edge.from] & bit) return true;
+    neighbours[edge.from] |= bit;
+  }
+  return false;
+}
+
+void PartBuilder::merge_repeated_edges() {
+  std::sort(edges_.begin(), edges_.end(), [](const Edge& a, const Edge& b) {
+    return std::tie(a.from, a.to, a.line) < std::tie(b.from, b.to, b.line);
+  });
+  const auto id = [&](int64_t position) { return to_string(keys_.empty() ? position : keys_[position]); };
+  const auto repeats = [&](const Edge& first, const Edge& second) {
+    if (first.from != second.from || first.to != second.to) return false;
+    if (first.label == second.label) return true;
+    throw Remark{second.line, "vertices " + id(first.from) + " and " + id(first.to) +
+                                  " are joined twice, with labels " + shown(edge_labels_[first.label]) +
+                                  " (line " + to_string(first.line) + ") and " +
+                                  shown(edge_labels_[second.label]) + "; keep one edge or merge the labels"};
+  };
+  edges_.erase(std::unique(edges_.begin(), edges_.end(), repeats), edges_.end());
+}
+
+void PartBuilder::commit(std::optional<std::string> name) {
+  resolve_ends();
+  if (may_repeat_edges()) merge_repeated_edges();
+  part_.sizes.push_back(static_cast<uint32_t>(vertices_.size()));
+  part_.sizes.push_back(static_cast<uint32_t>(edges_.size()));
+  part_.vertices.insert(part_.vertices.end(), vertices_.begin(), vertices_.end());
+  size_t at = part_.edges.size();
+  part_.edges.resize(at + 3 * edges_.size());
+  for (const Edge& edge : edges_) {
+    part_.edges[at++] = static_cast<uint32_t>(edge.from);
+    part_.edges[at++] = static_cast<uint32_t>(edge.to);
+    part_.edges[at++] = edge.label;
+  }
+  if (!keys_.empty()) part_.keys.emplace_back(graphs(), keys_);
+  if (name) text_bytes_ += name->size();
+  part_.names.push_back(std::move(name));
+  const auto keep_labels = [&](const LabelNumbers& labels, size_t& committed) {
+    while (committed < labels.size()) text_bytes_ += labels[static_cast<uint32_t>(committed++)].size();
+  };
+  keep_labels(vertex_labels_, committed_vertex_labels_);
+  keep_labels(edge_labels_, committed_edge_labels_);
+  close_graph();
+}
+
+void PartBuilder::discard() {
+  // A store must not learn labels that only a skipped graph had.
+  vertex_labels_.truncate(committed_vertex_labels_);
+  edge_labels_.truncate(committed_edge_labels_);
+  close_graph();
+}
+
+void PartBuilder::close_graph() {
+  vertices_.clear();
+  edges_.clear();
+  // clear() would keep the buckets, and one huge graph would then slow every later one.
+  if (!keys_.empty()) positions_ = decltype(positions_)();
+  keys_.clear();
+}
+
+Part PartBuilder::take() {
+  part_.vertex_labels = vertex_labels_.take();
+  part_.edge_labels = edge_labels_.take();
+  committed_vertex_labels_ = committed_edge_labels_ = text_bytes_ = 0;
+  return std::exchange(part_, {});
+}
+
+}  // namespace fgstore::gspan

@@ -1,0 +1,53 @@
+#include "gspan_words.hpp"
+
+#include <algorithm>
+#include <charconv>
+
+namespace fgstore::gspan {
+
+std::string shown(std::string_view text) {
+  constexpr size_t kLongest = 60;
+  size_t size = std::min(text.size(), kLongest);
+  while (size > 0 && size < text.size() && (text[size] & 0xC0) == 0x80) --size;  // keep characters whole
+  std::string result = "'";
+  for (const char byte : text.substr(0, size)) result += static_cast<unsigned char>(byte) < ' ' ? ' ' : byte;
+  return result + (size < text.size() ? "...'" : "'");
+}
+
+std::string Words::quoted() {
+  std::string text;
+  for (++at_; !at('"');) {
+    if (done()) throw Malformed("a quote is not closed; close it on the same line");
+    const char byte = *at_++;
+    text += byte == '\\' ? escaped() : byte;
+  }
+  ++at_;
+  if (!done() && !is_blank(*at_)) {
+    throw Malformed("text follows a closing quote; write a quote inside quotes as \\\"");
+  }
+  skip_blanks();
+  return text;
+}
+
+char Words::escaped() {
+  const char letter = done() ? '\0' : *at_++;
+  if (letter == '\\' || letter == '"') return letter;
+  if (letter == 'n') return '\n';
+  if (letter == 'r') return '\r';
+  if (letter == 't') return '\t';
+  unsigned code = 0;
+  if (letter == 'x' && end_ - at_ >= 2 && std::from_chars(at_, at_ + 2, code, 16).ptr == at_ + 2 &&
+      code < 0x80) {
+    at_ += 2;
+    return static_cast<char>(code);
+  }
+  throw Malformed("unknown escape inside quotes; write a backslash as \\\\");
+}
+
+std::string_view Words::rest() const {
+  const char* end = end_;
+  while (end != at_ && is_blank(end[-1])) --end;
+  return {at_, static_cast<size_t>(end - at_)};
+}
+
+}  // namespace fgstore::gspan
