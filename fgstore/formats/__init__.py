@@ -1,0 +1,70 @@
+"""Graph files in and out. `table.py` lists the formats; each has a module of its own."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Callable, Iterable, Iterator
+from typing import TYPE_CHECKING, BinaryIO
+
+from fgstore.formats import table
+from fgstore.formats.gspan_quoting import gspan_token
+from fgstore.formats.options import ReadOptions
+from fgstore.formats.source import open_source
+
+if TYPE_CHECKING:
+    from fgstore.batch import Batch
+    from fgstore.graph import Graph
+
+__all__ = ["ReadOptions", "format_for_output", "gspan_token", "read", "read_batches", "write"]
+
+
+def read_batches(
+    path: str | os.PathLike[str],
+    options: ReadOptions,
+    progress: Callable[[str, int, int | None], object] | None = None,
+) -> Iterator[Batch]:
+    """Stream a file, or standard input for "-", as batches.
+
+    `progress` is given a stage, the bytes of the file consumed, and its size if that is known.
+    """
+    with open_source(path, options.memory) as source:
+        for batch in table.for_input(source, options).read(source, options):
+            if progress is not None:
+                progress("reading", source.consumed, source.size)
+            yield batch
+
+
+def read(
+    path: str | os.PathLike[str],
+    format: str | None = None,
+    *,
+    on_error: str = "stop",
+    directed: bool | None = None,
+) -> Iterator[Graph]:
+    """Stream the graphs of a file, or of standard input for "-". It may be gzip, bzip2 or xz compressed.
+
+    `format` is "gspan" or "smiles", and is told from the content and the extension by default. A bad record
+    raises InputError, or with `on_error="skip"` is left out and logged to the "fgstore" logger. With
+    `directed=None` the graphs take the direction of the store that they are given to; molecules have none.
+    """
+    return _graphs(path, ReadOptions(format, on_error, directed))
+
+
+def _graphs(path: str | os.PathLike[str], options: ReadOptions) -> Iterator[Graph]:
+    with open_source(path, options.memory) as source:
+        chosen = table.for_input(source, options)
+        for batch in chosen.read(source, options):
+            yield from batch.graphs(False if chosen.undirected else options.directed)
+
+
+def write(graphs: Iterable[Graph], stream: BinaryIO, format: str) -> None:
+    """Write graphs as uncompressed UTF-8 text."""
+    table.named(format).write(graphs, stream)
+
+
+def format_for_output(path: str | None, format: str | None) -> str:
+    """The format that was asked for, else the one that the path's extension names, else gSpan text."""
+    if format is not None:
+        return table.named(format).name
+    by_extension = None if path is None else table.for_extension(path)
+    return "gspan" if by_extension is None else by_extension.name

@@ -1,0 +1,33 @@
+"""What a caller tells a reader, and how a reader answers a bad record."""
+
+from __future__ import annotations
+
+import logging
+from dataclasses import dataclass
+
+from fgstore.errors import InputError
+
+log = logging.getLogger("fgstore")
+
+
+@dataclass(frozen=True)
+class ReadOptions:
+    format: str | None = None  # None: tell it from the content and the extension
+    on_error: str = "stop"
+    directed: bool | None = None  # of the receiving store; None when there is none
+    threads: int = 1
+    memory: int = 256 << 20  # bytes that the reader may use, beyond the one graph that it holds whole
+
+    def __post_init__(self) -> None:
+        if self.on_error not in ("stop", "skip"):
+            raise InputError(f"on_error must be 'stop' or 'skip', not {self.on_error!r}")
+        if self.threads < 1:
+            raise InputError(f"threads must be at least 1, not {self.threads}")
+        if self.memory < 1:
+            raise InputError(f"memory must be a positive number of bytes, not {self.memory}")
+
+    def reject(self, place: str, problem: str) -> None:
+        """Stop at a bad record, or report that it is left out. `problem` reads "cause; way out"."""
+        if self.on_error == "stop":
+            raise InputError(f"{place}: {problem}, or leave such records out with --on-error skip") from None
+        log.warning("%s: record skipped: %s", place, problem)

@@ -1,0 +1,154 @@
+"""The one place that opens input. Readers see checked UTF-8 with "\\n" line ends, however it was saved."""
+
+from __future__ import annotations
+
+import codecs
+import os
+import stat
+import sys
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager
+from itertools import chain
+from typing import BinaryIO
+
+from fgstore.errors import InputError
+from fgstore.formats.compression import decompressed
+
+MAX_LINE_BYTES = 16 << 20
+_HEAD_BYTES = 64 << 10
+
+# UTF-32's little-endian mark starts with UTF-16's, so it comes first.
+_MARKS = (
+    (codecs.BOM_UTF8, "UTF-8"),
+    (codecs.BOM_UTF32_LE, "UTF-32-LE"),
+    (codecs.BOM_UTF32_BE, "UTF-32-BE"),
+    (codecs.BOM_UTF16_LE, "UTF-16-LE"),
+    (codecs.BOM_UTF16_BE, "UTF-16-BE"),
+)
+
+
+class Source:
+    """An open input, which can be read once, by `chunks` or by `lines`."""
+
+    def __init__(self, stream: BinaryIO, name: str, size: int | None, chunk_bytes: int) -> None:
+        self.name = name
+        self.size = size  # in raw bytes, as is `consumed`; None for a pipe
+        self.consumed = 0
+        plain = decompressed(self._raw(stream, chunk_bytes), name, chunk_bytes)
+        self._chunks = self._text(plain)
+
+    def place(self, line: int) -> str:
+        return f"{self.name}:{line}"
+
+    def head(self) -> str:
+        """The start of the text, without consuming it."""
+        head, self._chunks = _peek(self._chunks, _HEAD_BYTES)
+        return head[:_HEAD_BYTES].decode(errors="ignore")  # the cut may split a character
+
+    def chunks(self) -> Iterator[bytes]:
+        """The text in pieces that may end in the middle of a line."""
+        return self._chunks
+
+    def lines(self) -> Iterator[tuple[int, str]]:
+        """Each line's number, from 1, and its text without the line end."""
+        number, held = 1, b""
+        for chunk in self._chunks:
+            *whole, held = (held + chunk).split(b"\n")
+            yield from enumerate(map(bytes.decode, whole), number)
+            number += len(whole)
+            if len(held) > MAX_LINE_BYTES:
+                raise InputError(f"{self.place(number)}: the line is longer than 16 MiB; check the format")
+        if held:
+            yield number, held.decode()
+
+    def _raw(self, stream: BinaryIO, chunk_bytes: int) -> Iterator[bytes]:
+        try:
+            while chunk := stream.read(chunk_bytes):
+                self.consumed += len(chunk)
+                yield chunk
+        except OSError as error:
+            raise _unreadable(self.name, error) from None
+
+    def _text(self, chunks: Iterator[bytes]) -> Iterator[bytes]:
+        start, chunks = _peek(chunks, 4)
+        mark, encoding = _encoding(start)
+        decoder = codecs.getincrementaldecoder(encoding)()
+        line, after_return = 1, False
+        for chunk in chain([next(chunks)[len(mark) :]], chunks, [None]):
+            text, valid = _to_utf8(chunk, decoder, encoding)
+            if text:
+                split_line_end = after_return and text.startswith(b"\n")
+                after_return = text.endswith(b"\r")
+                if b"\r" in text:
+                    text = text.replace(b"\r\n", b"\n").replace(b"\r", b"\n")
+                text = text[split_line_end:]
+            if (zero := text.find(b"\0")) >= 0:
+                text, valid = text[:zero], False
+            line += text.count(b"\n")
+            if not valid:
+                raise InputError(
+                    f"{self.place(line)}: the bytes here are not {encoding} text; save the file as UTF-8"
+                )
+            yield text
+
+
+@contextmanager
+def open_source(path: str | os.PathLike[str], memory: int) -> Iterator[Source]:
+    """Open a file, or standard input for "-"."""
+    if not isinstance(path, (str, os.PathLike)):
+        raise InputError(f"expected the path of a file, not {type(path).__name__}")
+    # A chunk of tiny graphs swells about thirtyfold as it is parsed.
+    chunk_bytes = max(4 << 10, min(256 << 10, memory // 64))
+    name = os.fsdecode(path)
+    if name == "-":
+        yield Source(sys.stdin.buffer, "<stdin>", None, chunk_bytes)
+        return
+    if os.path.isdir(name):
+        raise InputError(f"{name}: this is a folder; name the graph files in it")
+    with ExitStack() as stack:
+        try:
+            stream = stack.enter_context(open(name, "rb"))
+            status = os.fstat(stream.fileno())
+        except (OSError, ValueError) as error:
+            raise _unreadable(name, error) from None
+        yield Source(stream, name, status.st_size if stat.S_ISREG(status.st_mode) else None, chunk_bytes)
+
+
+def content_lines(head: str) -> Iterator[str]:
+    """The lines that are neither blank nor `#` comments, stripped."""
+    return (text for line in head.split("\n") if (text := line.strip()) and not text.startswith("#"))
+
+
+def _unreadable(name: str, error: Exception) -> InputError:
+    if isinstance(error, FileNotFoundError):
+        return InputError(f"{name}: no such file; check the path")
+    cause = getattr(error, "strerror", None) or error
+    return InputError(f"{name}: cannot be read ({cause}); check the path and its permissions")
+
+
+def _peek(chunks: Iterator[bytes], size: int) -> tuple[bytes, Iterator[bytes]]:
+    """At least `size` bytes if there are as many, and all the chunks again, starting with those bytes."""
+    start = b""
+    while len(start) < size and (chunk := next(chunks, None)) is not None:
+        start += chunk
+    return start, chain([start], chunks)
+
+
+def _encoding(start: bytes) -> tuple[bytes, str]:
+    for mark, encoding in _MARKS:
+        if start.startswith(mark):
+            return mark, encoding
+    # No text holds a zero byte, so two ASCII characters in UTF-16 are a mark of their own.
+    zeros = tuple(byte == 0 for byte in start[:4])
+    unmarked = {(False, True, False, True): "UTF-16-LE", (True, False, True, False): "UTF-16-BE"}
+    return b"", next((encoding for shape, encoding in unmarked.items() if shape == zeros), "UTF-8")
+
+
+def _to_utf8(chunk: bytes | None, decoder: codecs.IncrementalDecoder, encoding: str) -> tuple[bytes, bool]:
+    """The chunk's text up to any undecodable byte, and whether there was none. None ends the input."""
+    if chunk is not None and encoding == "UTF-8" and chunk.isascii() and not decoder.getstate()[0]:
+        return chunk, True
+    try:
+        return decoder.decode(chunk or b"", final=chunk is None).encode(), True
+    except UnicodeDecodeError as error:
+        return error.object[: error.start].decode(encoding).encode(), False
