@@ -9,15 +9,12 @@ namespace fgstore::gspan {
 
 using std::to_string;
 
-uint32_t LabelNumbers::number(std::string_view label) {
-  const uint8_t slot = label.empty() ? 0 : label.front() * 7 + label.back() * 2 + label.size();
-  uint32_t& guess = recent_[slot];
-  if (guess < views_.size() && views_[guess] == label) return guess;
-  if (const auto found = numbers_.find(label); found != numbers_.end()) return guess = found->second;
-  guess = static_cast<uint32_t>(views_.size());
+uint32_t LabelNumbers::look_up(std::string_view label) {
+  if (const auto found = numbers_.find(label); found != numbers_.end()) return found->second;
+  const auto number = static_cast<uint32_t>(views_.size());
   views_.push_back(labels_.emplace_back(label));
-  numbers_.emplace(views_.back(), guess);
-  return guess;
+  numbers_.emplace(views_.back(), number);
+  return number;
 }
 
 void LabelNumbers::truncate(size_t size) {
@@ -62,7 +59,7 @@ void PartBuilder::add_edge(int64_t from, int64_t to, std::string_view label, uin
   if (edges_.size() == kMaxEdges) {
     throw Remark{line, "a graph may have at most 1,000,000,000 edges; split this one"};
   }
-  edges_.push_back({from, to, line, edge_labels_.number(label)});
+  edges_.emplace_back() = {from, to, line, edge_labels_.number(label)};
 }
 
 int64_t PartBuilder::position(int64_t id, uint64_t line) const {

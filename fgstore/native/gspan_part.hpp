@@ -1,9 +1,11 @@
 // Collects the vertices and edges that a text names into the flat arrays of a Batch, checking each graph.
 #pragma once
 
+#include <algorithm>
 #include <array>
 #include <cstdint>
 #include <deque>
+#include <functional>
 #include <optional>
 #include <string>
 #include <string_view>
@@ -33,13 +35,22 @@ struct Part {
 // Numbers labels in order of arrival.
 class LabelNumbers {
  public:
-  uint32_t number(std::string_view label);
+  uint32_t number(std::string_view label) {
+    const uint8_t slot = label.empty() ? 0 : label.front() * 7 + label.back() * 2 + label.size();
+    uint32_t& guess = recent_[slot];
+    // Labels are a few bytes long, so a loop beats the call to memcmp that == makes.
+    const bool right = guess < views_.size() && views_[guess].size() == label.size() &&
+                       std::equal(label.begin(), label.end(), views_[guess].begin(), std::equal_to<>());
+    return right ? guess : guess = look_up(label);
+  }
   const std::string& operator[](uint32_t number) const { return labels_[number]; }
   size_t size() const { return labels_.size(); }
   void truncate(size_t size);
   std::vector<std::string> take();
 
  private:
+  uint32_t look_up(std::string_view label);
+
   std::deque<std::string> labels_;  // a deque never moves its strings, which the views below rely on
   std::vector<std::string_view> views_;
   std::unordered_map<std::string_view, uint32_t> numbers_;

@@ -61,24 +61,64 @@ std::optional<std::string> scan_name(Words words) {
   return std::string(whole);
 }
 
+// These two read a line that is known to end in "\n", which stops them, and advance `at` past what they read.
+inline bool scan_plain_id(const char*& at, int64_t& id) {
+  if (*at != ' ') return false;
+  const char* start = ++at;
+  uint32_t value = 0;
+  while (*at >= '0' && *at <= '9') value = value * 10 + (*at++ - '0');
+  id = value;
+  return at != start && at - start <= 9;
+}
+
+inline bool scan_plain_label(const char*& at, std::string_view& label) {
+  if (*at != ' ') return false;
+  const char* start = ++at;
+  while (static_cast<unsigned char>(*at) > '"') ++at;
+  label = {start, static_cast<size_t>(at - start)};
+  return *at++ == '\n' && label.size() < kMaxLineBytes / 2;
+}
+
 }  // namespace
 
 Scanned Scanner::feed(std::string_view chunk) {
-  while (state_ != State::kStopped) {
-    const size_t end = chunk.find('\n');
-    if (end == chunk.npos) {
-      hold(chunk);
-      break;
-    }
+  const size_t whole = chunk.rfind('\n') + 1;  // npos + 1 is 0
+  std::string_view lines = chunk.substr(0, whole);
+  while (!lines.empty() && state_ != State::kStopped) {
+    const size_t end = lines.find('\n');
     if (held_.empty() && end <= kMaxLineBytes) {
-      scan_line(chunk.substr(0, end));
+      scan_line(lines.substr(0, end));
     } else {
-      hold(chunk.substr(0, end));
+      hold(lines.substr(0, end));
       scan_held_line();
     }
-    chunk.remove_prefix(end + 1);
+    lines.remove_prefix(end + 1);
+    if (state_ == State::kInGraph) lines.remove_prefix(scan_plain_lines(lines));
   }
+  hold(chunk.substr(whole));
   return std::exchange(scanned_, {});
+}
+
+// A shortcut for runs of `v 0 C` and `e 0 1 single`, which are nearly all of a large file. It stops before
+// the first line of any other shape, and returns the bytes that it read.
+size_t Scanner::scan_plain_lines(std::string_view lines) {
+  const char* next = lines.data();
+  try {
+    while (next != lines.data() + lines.size()) {
+      const char* at = next;
+      const char keyword = *at++;
+      int64_t from = 0, to = 0;
+      std::string_view label;
+      if ((keyword != 'v' && keyword != 'e') || !scan_plain_id(at, from)) break;
+      if ((keyword == 'e' && !scan_plain_id(at, to)) || !scan_plain_label(at, label)) break;
+      next = at;
+      ++line_;
+      keyword == 'v' ? builder_.add_vertex(from, label, line_) : builder_.add_edge(from, to, label, line_);
+    }
+  } catch (const Remark& fault) {
+    fail(fault);
+  }
+  return next - lines.data();
 }
 
 Scanned Scanner::finish() {

@@ -48,6 +48,7 @@ class Scanner {
   };
 
   void hold(std::string_view piece);
+  size_t scan_plain_lines(std::string_view lines);
   void scan_held_line();
   void scan_line(std::string_view line);
   void scan_statement(std::string_view line);
