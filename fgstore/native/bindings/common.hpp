@@ -1,20 +1,34 @@
-// What the binding files share: conversions between NumPy arrays and vectors.
+// What the binding files share: conversions to and from Python, and the release of the GIL.
 #pragma once
 
 #include <nanobind/nanobind.h>
 #include <nanobind/ndarray.h>
+#include <nanobind/stl/optional.h>
+#include <nanobind/stl/pair.h>
+#include <nanobind/stl/shared_ptr.h>
+#include <nanobind/stl/string.h>
+#include <nanobind/stl/tuple.h>
+#include <nanobind/stl/vector.h>
 
 #include <cstdint>
 #include <memory>
 #include <vector>
 
+#include "bytes.hpp"
+#include "control.hpp"
+
 namespace fgstore {
 
 namespace nb = nanobind;
+using namespace nb::literals;
 
 // A contiguous array that a kernel reads, of any shape.
 template <class T>
 using Input = nb::ndarray<const T, nb::c_contig, nb::device::cpu>;
+
+// One that it fills.
+template <class T>
+using Target = nb::ndarray<T, nb::ndim<1>, nb::c_contig, nb::device::cpu>;
 
 template <class T>
 using Output = nb::ndarray<nb::numpy, T>;
@@ -34,6 +48,28 @@ std::vector<T> to_vector(const Input<T>& array) {
   return std::vector<T>(array.data(), array.data() + array.size());
 }
 
+inline Bytes view_of(const nb::bytes& bytes) { return {bytes.c_str(), bytes.size()}; }
+
+inline nb::bytes to_bytes(Bytes bytes) { return nb::bytes(bytes.data(), bytes.size()); }
+
+// Runs a kernel without the GIL, and hands it a Meter.
+template <class Kernel>
+auto without_gil(Control& control, Kernel kernel) {
+  const nb::gil_scoped_release release;
+  Meter meter(control);
+  return kernel(meter);
+}
+
+inline void require(bool condition, const char* message) {
+  if (!condition) throw std::invalid_argument(message);
+}
+
+void bind_tables(nb::module_& module);
+void bind_id_lists(nb::module_& module);
+void bind_graphs(nb::module_& module);
+void bind_matching(nb::module_& module);
+void bind_trees(nb::module_& module);
+void bind_mining(nb::module_& module);
 void bind_text(nb::module_& module);
 
 }  // namespace fgstore

@@ -1,3 +1,58 @@
 #include "bindings/common.hpp"
 
-NB_MODULE(kernels, module) { fgstore::bind_text(module); }
+namespace fgstore {
+namespace {
+
+void check_signals() {
+  const nb::gil_scoped_acquire acquire;
+  if (PyErr_CheckSignals() != 0) throw nb::python_error();
+}
+
+void make_control(Control* self, std::optional<double> timeout, std::optional<uint64_t> work_limit) {
+  constexpr double kForever = 1e9;  // seconds; more would overflow the clock
+  auto deadline = Control::Clock::time_point::max();
+  if (timeout && *timeout < kForever) {
+    deadline = Control::Clock::now() + std::chrono::nanoseconds(static_cast<int64_t>(*timeout * 1e9));
+  }
+  new (self) Control(check_signals, deadline, work_limit.value_or(UINT64_MAX));
+}
+
+void translate_error(const std::exception_ptr& thrown, void*) {
+  const auto raise = [](const char* name, const std::exception& error) {
+    PyErr_SetString(nb::module_::import_("fgstore.errors").attr(name).ptr(), error.what());
+  };
+  try {
+    std::rethrow_exception(thrown);
+  } catch (const Damage& error) {
+    raise("DamageError", error);
+  } catch (const OutOfBudget& error) {
+    raise("MemoryBudgetError", error);
+  } catch (const std::length_error& error) {
+    raise("InputError", error);
+  }
+}
+
+}  // namespace
+}  // namespace fgstore
+
+NB_MODULE(kernels, module) {
+  using namespace fgstore;
+  nb::set_leak_warnings(false);  // a program may well end with a store open
+  nb::register_exception_translator(translate_error);
+  nb::exception<Stopped>(module, "Stopped");
+  module.attr("NONE") = kNone;
+
+  nb::class_<Control>(module, "Control")
+      .def("__init__", make_control, "timeout"_a = nb::none(), "work_limit"_a = nb::none())
+      .def("cancel", &Control::cancel)
+      .def_prop_ro("timed_out", &Control::timed_out)
+      .def_prop_ro("work", &Control::work);
+
+  bind_tables(module);
+  bind_id_lists(module);
+  bind_graphs(module);
+  bind_matching(module);
+  bind_trees(module);
+  bind_mining(module);
+  bind_text(module);
+}

@@ -1,14 +1,7 @@
-#include <nanobind/stl/optional.h>
-#include <nanobind/stl/pair.h>
-#include <nanobind/stl/string.h>
-#include <nanobind/stl/vector.h>
-
 #include "bindings/common.hpp"
 #include "gspan_text.hpp"
 
 namespace fgstore {
-
-using namespace nb::literals;
 
 void bind_text(nb::module_& module) {
   using gspan::Part;

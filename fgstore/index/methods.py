@@ -1,0 +1,64 @@
+"""The table of methods. A new one is a module and a line here."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from typing import Any, NamedTuple
+
+from fgstore.errors import InputError
+from fgstore.index import fg, fg_build
+from fgstore.index.protocol import Built, Filter, Question
+from fgstore.index.tree_index import TreeIndex
+from fgstore.mining.growth import Job
+from fgstore.storage.manifest import IndexEntry
+from fgstore.storage.staging import Staging
+from fgstore.storage.view import View
+
+DEFAULT_INDEX = "fg"
+
+
+class IndexKind(NamedTuple):
+    parameters: tuple[str, ...]
+    check: Callable[[dict[str, Any]], None]
+    build: Callable[[Job, dict[str, Any], Staging], Built]
+    load: Callable[[View, str, IndexEntry], TreeIndex]
+
+
+class Method(NamedTuple):
+    index: str | None
+    plan: Callable[[Any, View, Question], Filter]
+
+
+def _edge_lists(index: None, view: View, question: Question) -> Filter:
+    return Filter(edge_lists=list(dict.fromkeys(question.types)))
+
+
+def _every_graph(index: None, view: View, question: Question) -> Filter:
+    return Filter()
+
+
+INDEXES = {
+    "fg": IndexKind(("sigma", "delta", "max_edges"), fg_build.check, fg_build.build, fg.FGIndex),
+}
+
+METHODS = {
+    "fg": Method("fg", fg.FGIndex.plan),
+    "fg-classic": Method("fg", fg.FGIndex.plan_classic),
+    "adi": Method(None, _edge_lists),
+    "scan": Method(None, _every_graph),
+}
+
+
+def method_named(name: str) -> Method:
+    if name not in METHODS:
+        raise InputError(f"there is no method {name!r}; choose from {', '.join(METHODS)}")
+    return METHODS[name]
+
+
+def loaded_index(view: View, family: str) -> TreeIndex:
+    """A built index, decoded once for as long as it stays current."""
+    snapshot = view.snapshot
+    if family not in snapshot.indexes:
+        snapshot.indexes[family] = INDEXES[family].load(view, family, snapshot.manifest.indexes[family])
+    index: TreeIndex = snapshot.indexes[family]
+    return index

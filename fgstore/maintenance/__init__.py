@@ -1,0 +1,1 @@
+"""Everything that changes or inspects a store together with its indexes."""

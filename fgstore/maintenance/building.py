@@ -1,0 +1,62 @@
+"""Which indexes a build makes, with what parameters, and the making of them in a draft."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from typing import Any
+
+from fgstore.errors import InputError
+from fgstore.index.methods import DEFAULT_INDEX, INDEXES, method_named
+from fgstore.mining.growth import Job
+from fgstore.storage.draft import Draft
+from fgstore.storage.manifest import IndexEntry
+from fgstore.storage.snapshot import Snapshot
+from fgstore.storage.writer import Writer
+
+Builds = dict[str, dict[str, Any]]  # each index's parameters
+
+
+def plan_builds(snapshot: Snapshot, methods: str | Iterable[str] | None, **given: Any) -> Builds:
+    """The named indexes, or all that exist, or the default one.
+
+    An index keeps its stored parameters unless any of its parameters is given. Then the rest are defaults.
+    """
+    stored = snapshot.manifest.indexes
+    given = {name: value for name, value in given.items() if value is not None}
+    families = [_index_of(method) for method in ([methods] if isinstance(methods, str) else methods or ())]
+    builds = {}
+    for family in families or list(stored) or [DEFAULT_INDEX]:
+        parameters = {name: given[name] for name in INDEXES[family].parameters if name in given}
+        INDEXES[family].check(parameters)
+        parameters = {
+            name: int(value) if name == "max_edges" else float(str(value))
+            for name, value in parameters.items()
+        }
+        builds[family] = parameters or (stored[family].parameters if family in stored else {})
+    for name in given:
+        if not any(name in INDEXES[family].parameters for family in builds):
+            users = " or ".join(family for family, kind in INDEXES.items() if name in kind.parameters)
+            raise InputError(
+                f"{name} is not a parameter of {' or '.join(builds)}; it belongs to the method {users}"
+            )
+    return builds
+
+
+def build_indexes(writer: Writer, draft: Draft, builds: Builds) -> None:
+    for family, parameters in builds.items():
+        with writer.read_draft(draft) as view:
+            built = INDEXES[family].build(Job(view, writer.resources), parameters, draft.staging)
+            graphs, changes = len(view.snapshot), view.snapshot.changes
+        draft.indexes[family] = IndexEntry(parameters, built.summary, built.tables, graphs, changes)
+        draft.runs = [
+            run.with_lists(family, lists) for run, lists in zip(draft.runs, built.lists, strict=True)
+        ]
+
+
+def _index_of(method: str) -> str:
+    family = method_named(method).index
+    if family is None:
+        raise InputError(
+            f"the method {method} needs no index; those that can be built are {', '.join(INDEXES)}"
+        )
+    return family

@@ -1,0 +1,56 @@
+"""What `info` reports."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+
+from fgstore.native import kernels
+from fgstore.storage.manifest import EDGE_LISTS, FORMAT_VERSION, NAME_LISTS, IndexEntry
+from fgstore.storage.snapshot import Snapshot
+
+
+def drift(snapshot: Snapshot, index: IndexEntry) -> float:
+    """Inserts and deletes since the build, as a share of the graphs that it saw."""
+    return (snapshot.changes - index.changes) / max(1, index.graphs)
+
+
+def describe(snapshot: Snapshot, file_size: int) -> dict[str, Any]:
+    runs = snapshot.manifest.runs
+    is_edge = snapshot.edge_table.triples()[:, 1] != kernels.NONE
+
+    def list_bytes(family: str) -> int:
+        return sum(run.lists[family].bytes for run in runs)
+
+    return {
+        "format_version": FORMAT_VERSION,
+        "directed": snapshot.directed,
+        "graphs": len(snapshot),
+        "deleted": len(snapshot.deleted),
+        "next_id": snapshot.next_id,
+        "vertex_labels": len(snapshot.edge_table.vertex_labels.texts),
+        "edge_labels": len(snapshot.edge_table.edge_labels.texts),
+        "distinct_edges": int(np.count_nonzero(snapshot.supports[is_edge])),
+        "runs": len(snapshot.runs),
+        "bytes": {
+            "file": file_size,
+            "adjacency": sum(run.adjacency.bytes for run in runs),
+            "id_lists": list_bytes(EDGE_LISTS),
+            "details": sum(run.details.bytes for run in runs) + list_bytes(NAME_LISTS),
+            "journal": snapshot.journal_bytes,
+        },
+        "indexes": {
+            family: {
+                **index.summary,
+                "graphs_at_build": index.graphs,
+                "changes_since_build": snapshot.changes - index.changes,
+                "drift": drift(snapshot, index),
+                "bytes": {
+                    "id_lists": list_bytes(family),
+                    **{name: table.bytes for name, table in index.tables.items()},
+                },
+            }
+            for family, index in snapshot.manifest.indexes.items()
+        },
+    }

@@ -1,0 +1,124 @@
+"""ADI-Mine's pattern growth over the store's graphs, or over a sample of them."""
+
+from __future__ import annotations
+
+from collections.abc import Generator
+from contextlib import closing
+from dataclasses import dataclass
+
+from fgstore.errors import MemoryBudgetError
+from fgstore.mining.tree import EdgeOrder, PatternTree
+from fgstore.native import kernels
+from fgstore.parallel import drain
+from fgstore.resources import Resources
+from fgstore.storage.manifest import EDGE_LISTS
+from fgstore.storage.snapshot import Snapshot
+from fgstore.storage.view import View
+
+ANY_SIZE = int(kernels.NONE)
+# What a pattern takes in memory at the height of a job that keeps them all, lattice included.
+BYTES_PER_PATTERN = 600
+
+
+@dataclass(frozen=True)
+class Job:
+    """What every step of one mining job or index build needs."""
+
+    view: View
+    resources: Resources
+    patience: int = kernels.ENDLESS_PATIENCE  # steps that one existence test may take
+
+    @property
+    def most_patterns(self) -> int:
+        """How many patterns may be held at once."""
+        return self.resources.workspace // 2 // BYTES_PER_PATTERN
+
+
+class TooManyPatternsError(MemoryBudgetError):
+    """The patterns that must be held together do not fit."""
+
+
+def too_many_patterns(job: Job) -> TooManyPatternsError:
+    cause = f"more than {job.most_patterns:,} patterns do not fit"
+    return TooManyPatternsError(str(job.resources.too_small(cause, "raise the support, or set --max-edges")))
+
+
+def resident_bytes(snapshot: Snapshot, stride: int = 1) -> int:
+    """About what the graphs take in memory, with their id lists."""
+    # Numbering arcs can widen a record, which the caller's margin must bear.
+    return (sum(run.adjacency_bytes for run in snapshot.runs) + 40 * snapshot.next_id) // stride
+
+
+def collect(job: Job, order: EdgeOrder, stride: int = 1, in_memory: bool = True) -> kernels.Collection:
+    """One graph in each `stride`: held in memory if that is wanted and they fit, else left in their blocks."""
+    view, control = job.view, kernels.Control()
+    room = job.resources.workspace // 3
+    resident = in_memory and resident_bytes(view.snapshot, stride) <= room
+    collection = kernels.Collection(order.alphabet, order.numbers, stride, resident)
+    for run in view.snapshot.runs:
+        collection.add(
+            view.reader,
+            run.first_id,
+            run.adjacency,
+            run.lists(EDGE_LISTS),
+            view.snapshot.live_in(run),
+            control,
+        )
+        if resident:
+            view.reader.forget()
+            if collection.memory > 1.5 * room:
+                return collect(job, order, stride, in_memory=False)
+    return collection
+
+
+def grow(
+    job: Job,
+    collection: kernels.Collection,
+    min_count: int,
+    max_edges: int,
+    *,
+    ids: bool = False,
+    keep_embeddings: bool = True,
+    work_limit: int | None = None,
+) -> Generator[kernels.Patterns, None, None]:
+    """Stream the collection's frequent patterns. Past `work_limit` it raises kernels.Stopped."""
+    resources, control = job.resources, kernels.Control(work_limit=work_limit)
+    memory = (resources.workspace - collection.memory) * 3 // 4
+    miner = kernels.Miner(
+        collection,
+        [min(min_count, ANY_SIZE)],
+        max_edges,
+        memory,
+        resources.threads,
+        keep_embeddings,
+        ids,
+        job.patience,
+    )
+    try:
+        yield from drain(lambda: miner.next(control), resources.threads, control)
+    except MemoryBudgetError as error:
+        raise resources.too_small(str(error), "use --strategy passes") from None
+
+
+def grow_tree(
+    job: Job,
+    order: EdgeOrder,
+    collection: kernels.Collection,
+    min_count: int,
+    max_edges: int,
+    *,
+    keep_embeddings: bool = True,
+    work_limit: int | None = None,
+) -> PatternTree:
+    """The collection's frequent patterns, all held together."""
+    builder = kernels.TreeBuilder(order.alphabet)
+    batches = grow(
+        job, collection, min_count, max_edges, keep_embeddings=keep_embeddings, work_limit=work_limit
+    )
+    with closing(batches):
+        for patterns in batches:
+            builder.add_patterns(patterns)
+            job.resources.progress("finding patterns", len(builder) - 1, None)
+            if len(builder) > job.most_patterns:
+                raise too_many_patterns(job)
+    return PatternTree.built(order, builder)

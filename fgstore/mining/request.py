@@ -1,0 +1,113 @@
+"""What to mine, checked, and the mining of it."""
+
+from __future__ import annotations
+
+import logging
+from collections.abc import Generator
+from contextlib import closing
+from dataclasses import dataclass
+from fractions import Fraction
+
+import numpy as np
+
+from fgstore.errors import InputError
+from fgstore.mining import adi_mine, thresholds
+from fgstore.mining.closures import Lattice
+from fgstore.mining.growth import ANY_SIZE, Job
+from fgstore.mining.listing import Listing
+from fgstore.mining.tree import EdgeOrder
+from fgstore.native import kernels
+from fgstore.resources import whole_number
+
+ALGORITHMS = ("adi",)
+
+_EXPLOSION = 500_000  # patterns after which a job without a size limit gets a hint
+
+
+@dataclass(frozen=True)
+class MiningRequest:
+    sigma: Fraction | None
+    min_count: int | None
+    max_edges: int
+    delta: Fraction | None  # 0 for closed patterns, 1 for maximal ones
+    algorithm: str
+    strategy: str | None
+    ids: bool
+
+    @classmethod
+    def of(
+        cls,
+        sigma: float | None,
+        min_count: int | None,
+        max_edges: int | None,
+        closed: bool,
+        maximal: bool,
+        delta: float | None,
+        algorithm: str,
+        strategy: str | None,
+        ids: bool,
+    ) -> MiningRequest:
+        if (sigma is None) == (min_count is None):
+            raise InputError("give either sigma or min_count")
+        if bool(closed) + bool(maximal) + (delta is not None) > 1:
+            raise InputError("give only one of closed, maximal and delta")
+        if algorithm not in ALGORITHMS:
+            raise InputError(f"there is no algorithm {algorithm!r}; choose from {', '.join(ALGORITHMS)}")
+        if strategy is not None and strategy not in adi_mine.STRATEGIES:
+            raise InputError(
+                f"there is no strategy {strategy!r}; choose from {', '.join(adi_mine.STRATEGIES)}"
+            )
+        tolerance = 0 if closed else 1 if maximal else delta
+        return cls(
+            None if sigma is None else thresholds.checked_sigma(sigma),
+            None if min_count is None else whole_number("min_count", min_count, 1),
+            checked_max_edges(max_edges),
+            None if tolerance is None else thresholds.checked_delta(tolerance),
+            algorithm,
+            strategy,
+            ids,
+        )
+
+    def threshold(self, graphs: int) -> int:
+        return self.min_count or thresholds.min_count(self.sigma or Fraction(1), graphs)
+
+
+def checked_max_edges(max_edges: int | None) -> int:
+    return ANY_SIZE if max_edges is None else min(whole_number("max_edges", max_edges, 1), ANY_SIZE)
+
+
+def mine(job: Job, request: MiningRequest) -> Generator[kernels.Patterns, None, None]:
+    """Stream the patterns, in batches. Close the generator before the job's view."""
+    min_count = request.threshold(len(job.view.snapshot))
+    if min_count > len(job.view.snapshot):
+        return
+    if request.delta is None:
+        batches = adi_mine.stream(job, min_count, request.max_edges, request.strategy, request.ids)
+    else:
+        batches = _tolerance_closed(job, request, min_count, request.delta)
+    found = 0
+    with closing(batches):
+        for patterns in batches:
+            if found < _EXPLOSION <= found + len(patterns) and request.max_edges == ANY_SIZE:
+                logging.getLogger("fgstore").warning(
+                    "over %s patterns so far, and there may be far more; --max-edges or a higher support ends sooner",
+                    f"{_EXPLOSION:,}",
+                )
+            found += len(patterns)
+            job.resources.progress("mining patterns", found, None)
+            yield patterns
+
+
+def _tolerance_closed(
+    job: Job, request: MiningRequest, min_count: int, delta: Fraction
+) -> Generator[kernels.Patterns, None, None]:
+    """A pattern is judged by its supergraphs, so nothing can be handed out until all are known."""
+    order = EdgeOrder.rare_first(job.view.snapshot, min_count)
+    frequent = adi_mine.frequent_tree(job, order, min_count, request.max_edges, request.strategy)
+    closed = Lattice(frequent, job.resources).tolerance_closed(delta)
+    tree = frequent.subset(frequent.patterns[closed[1:]])
+    nodes = np.flatnonzero(tree.supports)
+    with closing(Listing(job, request.ids)) as listing:
+        if request.ids:
+            listing.count(job, tree, nodes)
+        yield from listing.patterns(tree, nodes)

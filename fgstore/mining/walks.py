@@ -1,0 +1,70 @@
+"""Walks the store's graphs through a code tree, run by run, to count its patterns and list their graphs."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from contextlib import closing
+
+import numpy as np
+
+from fgstore.mining.growth import Job
+from fgstore.mining.tree import Counts
+from fgstore.native import kernels
+from fgstore.parallel import map_in_order
+from fgstore.storage.manifest import TableEntry
+from fgstore.storage.runs import Run
+from fgstore.storage.staging import Staging
+
+_SLICE_GRAPHS = 2048
+
+
+class Walks:
+    """Accumulates `supports`. Entry 0 counts the graphs whose walk ran out of patience."""
+
+    def __init__(self, job: Job, tree: kernels.CodeTree, stage: str, runs: Sequence[Run]) -> None:
+        self._job = job
+        self._walker = kernels.WalkTree(tree)
+        self._stage = stage
+        self._done, self._total = 0, sum(run.size for run in runs)
+        self._most_per_graph = len(tree)  # patterns, until some graphs have been walked
+        self.supports: Counts = np.zeros(len(tree), np.uint32)
+
+    def count(self, run: Run) -> None:
+        self._walk(run, None)
+
+    def write_lists(self, run: Run, bases: Counts, staging: Staging) -> TableEntry:
+        """A table with a list for each node: the graphs that contain its pattern but not its base's."""
+        return staging.write_lists(self._job.view.reader, self._walk(run, bases))
+
+    def _walk(self, run: Run, bases: Counts | None) -> list[tuple[kernels.Table, int]]:
+        job, control = self._job, kernels.Control()
+        view, resources = job.view, job.resources
+        view.reader.load(run.adjacency)
+
+        def walk(graphs: kernels.IdSet) -> tuple[Counts, kernels.Table, int, int]:
+            first, supports = graphs.members()[0], np.zeros(len(self.supports), np.uint32)
+            found = self._walker.walk(
+                view.reader, run.adjacency, graphs, first, bases, job.patience, supports, control
+            )
+            return supports, found.invert(), first, len(graphs)
+
+        slices, held, walked = [], 0, 0
+        parts = view.snapshot.live_in(run).split(self._slice_graphs(run))
+        with closing(map_in_order(walk, parts, resources.threads, control)) as results:
+            for supports, lists, first, graphs in results:
+                self.supports += supports
+                slices.append((lists, first))
+                held, walked = held + lists.memory, walked + graphs
+                if held > resources.workspace // 2:
+                    raise resources.too_small("the id lists of one run do not fit", "raise the support")
+                resources.progress(self._stage, self._done + walked, self._total)
+        self._done += run.size
+        self._most_per_graph = min(len(self.supports), 1 + 4 * int(self.supports.sum()) // max(1, self._done))
+        view.reader.forget()
+        return slices
+
+    def _slice_graphs(self, run: Run) -> int:
+        """Small enough for memory and to share a run among the threads; each slice costs a table, though."""
+        resources = self._job.resources
+        fitting = resources.workspace // (4 * resources.threads) // (4 * self._most_per_graph)
+        return max(1, min(_SLICE_GRAPHS, max(64, fitting), -(-run.size // (4 * resources.threads))))

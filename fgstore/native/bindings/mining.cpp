@@ -1,0 +1,111 @@
+#include <nanobind/stl/unordered_map.h>
+
+#include "bindings/common.hpp"
+#include "code_tree.hpp"
+#include "miner.hpp"
+#include "pattern_text.hpp"
+
+namespace fgstore {
+namespace {
+
+using TablePointer = std::shared_ptr<Table>;
+using Write = nb::typed<nb::callable, nb::object(nb::bytes)>;
+
+struct PatternWriter {
+  Spellings vertex_labels, edge_labels;
+};
+
+std::pair<std::vector<uint32_t>, std::vector<std::tuple<uint32_t, uint32_t, uint32_t>>> graph_at(
+    const Patterns& patterns, size_t position) {
+  std::vector<uint32_t> vertices;
+  std::vector<Edge> edges;
+  spell_out(patterns.items.at(position).code, *patterns.alphabet, vertices, edges);
+  std::vector<std::tuple<uint32_t, uint32_t, uint32_t>> triples;
+  for (const Edge& edge : edges) triples.emplace_back(edge.from, edge.to, edge.label);
+  return {vertices, triples};
+}
+
+void write_ids_at(const Patterns& patterns, size_t position, const Target<int64_t>& out) {
+  const PackedIds& ids = patterns.items.at(position).ids;
+  require(out.size() == ids.size(), "the array must have room for each id");
+  int64_t* at = out.data();
+  ids.for_each([&](uint32_t id) { *at++ = id; });
+}
+
+std::vector<uint32_t> supports_of(const Patterns& patterns) {
+  std::vector<uint32_t> supports;
+  for (const Pattern& pattern : patterns.items) supports.push_back(pattern.support);
+  return supports;
+}
+
+// The patterns of some nodes. Their ids come from tables of lists by node, each with its run's first id.
+Patterns patterns_of(const CodeTree& tree, const std::vector<uint32_t>& nodes,
+                     const Input<uint32_t>& supports, Reader& reader,
+                     const std::vector<std::pair<uint32_t, TablePointer>>& lists) {
+  require(supports.size() == tree.size(), "each node needs a support");
+  Patterns patterns{tree.alphabet(), {}};
+  for (const uint32_t node : nodes) {
+    require(node != 0 && node < tree.size(), "no such pattern");
+    patterns.items.push_back({tree.code(node), supports.data()[node], {}});
+  }
+  for (const auto& [first_id, table] : lists) {
+    const auto records = reader.open(table);
+    for (size_t at = 0; at < nodes.size(); ++at) {
+      for (const uint16_t member : IdSet(list_at(*records, nodes[at])).members())
+        patterns.items[at].ids.push(first_id + member);
+    }
+  }
+  return patterns;
+}
+
+void add_run(Collection& collection, Reader& reader, uint32_t first_id, const TablePointer& adjacency,
+             const TablePointer& edge_lists, const IdSet& graphs, Control& control) {
+  RunRecords run{first_id, reader.open(adjacency), reader.open(edge_lists), graphs};
+  run.adjacency->load_all();
+  run.edge_lists->load_all();
+  without_gil(control, [&](Meter& meter) { collection.add(std::move(run), meter); });
+}
+
+void make_miner(Miner* self, std::shared_ptr<const Collection> collection, std::vector<uint32_t> thresholds,
+                uint32_t most_edges, size_t memory, uint32_t threads, bool keep_embeddings, bool keep_ids,
+                uint64_t patience) {
+  new (self) Miner(std::move(collection),
+                   {std::move(thresholds), most_edges, memory, threads, keep_embeddings, keep_ids, patience});
+}
+
+}  // namespace
+
+void bind_mining(nb::module_& module) {
+  nb::class_<Patterns>(module, "Patterns")
+      .def_static("of_nodes", patterns_of, "tree"_a, "nodes"_a, "supports"_a, "reader"_a, "lists"_a)
+      .def("__len__", [](const Patterns& patterns) { return patterns.items.size(); })
+      .def("supports", supports_of)
+      .def("graph", graph_at, "position"_a)
+      .def("write_ids", write_ids_at, "position"_a, "out"_a.noconvert());
+
+  nb::class_<PatternWriter>(module, "PatternWriter")
+      .def(nb::init<Spellings, Spellings>(), "vertex_labels"_a, "edge_labels"_a)
+      .def(
+          "write",
+          [](const PatternWriter& writer, const Patterns& patterns, uint64_t first_number,
+             const Write& write) {
+            write_patterns(patterns, first_number, writer.vertex_labels, writer.edge_labels,
+                           [&](Bytes text) { write(to_bytes(text)); });
+          },
+          "patterns"_a, "first_number"_a, "write"_a);
+
+  nb::class_<Collection>(module, "Collection")
+      .def(nb::init<std::shared_ptr<const Alphabet>, std::vector<uint32_t>, uint32_t, bool>(), "alphabet"_a,
+           "edge_numbers"_a, "stride"_a, "resident"_a)
+      .def("add", add_run, "reader"_a, "first_id"_a, "adjacency"_a, "edge_lists"_a, "graphs"_a, "control"_a,
+           nb::keep_alive<1, 2>())
+      .def("__len__", &Collection::size)
+      .def_prop_ro("memory", &Collection::bytes);
+
+  nb::class_<Miner>(module, "Miner")
+      .def("__init__", make_miner, "collection"_a, "thresholds"_a, "most_edges"_a, "memory"_a, "threads"_a,
+           "keep_embeddings"_a, "keep_ids"_a, "patience"_a)
+      .def("next", &Miner::next, "control"_a, nb::call_guard<nb::gil_scoped_release>());
+}
+
+}  // namespace fgstore

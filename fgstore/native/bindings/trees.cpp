@@ -1,0 +1,157 @@
+#include "bindings/common.hpp"
+#include "features.hpp"
+#include "lattice.hpp"
+#include "patterns.hpp"
+
+namespace fgstore {
+namespace {
+
+using AlphabetPointer = std::shared_ptr<const Alphabet>;
+
+template <class T>
+std::vector<T> unpack(const nb::bytes& packed) {
+  std::vector<T> items(packed.size() / sizeof(T));
+  for (size_t at = 0; at < items.size(); ++at) items[at] = load<T>(packed.c_str(), at);
+  return items;
+}
+
+Output<uint32_t> nodes_of(const CodeTree& tree) {
+  std::vector<uint32_t> flat;
+  flat.reserve(4 * tree.size());
+  for (const auto [parent, edge] : tree.nodes())
+    flat.insert(flat.end(), {parent, edge.from, edge.to, edge.arc});
+  return to_array(std::move(flat));
+}
+
+// For each node of `other`, the node of `tree` with the same code, or kNone.
+Output<uint32_t> find_nodes(const CodeTree& tree, const CodeTree& other) {
+  std::vector<uint32_t> found(other.size());
+  for (uint32_t node = 1; node < other.size(); ++node) {
+    const uint32_t parent = found[other.nodes()[node].parent];
+    found[node] = parent == kNone ? kNone : tree.child(parent, other.nodes()[node].edge);
+  }
+  return to_array(std::move(found));
+}
+
+// The pattern as an adjacency record with the store's labels, its vertex count, and its edges' ranks.
+std::tuple<nb::bytes, uint32_t, std::vector<uint32_t>> pattern_of(const CodeTree& tree, uint32_t node) {
+  require(node != 0, "the root has no pattern");
+  const Code code = tree.code(node);
+  Graph graph;
+  code_to_graph(code, *tree.alphabet(), graph);
+  for (HalfEdge& edge : graph.half_edges) edge.label = tree.alphabet()->type(edge.label).label;
+  std::string record;
+  graph.encode(record);
+  std::vector<uint32_t> ranks;
+  for (const CodeEdge edge : code) ranks.push_back(edge.arc / 2);
+  return {to_bytes(record), graph.size(), ranks};
+}
+
+void add_nodes(TreeBuilder& builder, const CodeTree& tree, const Input<int64_t>& nodes,
+               const Input<uint32_t>& values) {
+  require(values.size() == tree.size(), "each node needs a value");
+  for (const int64_t* node = nodes.data(); node != nodes.data() + nodes.size(); ++node) {
+    const Code code = tree.code(*node);
+    builder.add(code, values.data()[*node]);
+  }
+}
+
+std::pair<std::shared_ptr<CodeTree>, Output<uint32_t>> finish_tree(const TreeBuilder& builder) {
+  auto [tree, values] = builder.finish();
+  return {std::make_shared<CodeTree>(std::move(tree)), to_array(std::move(values))};
+}
+
+const uint32_t* per_node(const WalkTree& tree, const Input<uint32_t>& values) {
+  require(values.size() == tree.tree().size(), "each node needs a value");
+  return values.data();
+}
+
+Memberships walk_run(const WalkTree& tree, Reader& reader, const std::shared_ptr<Table>& table,
+                     const IdSet& graphs, uint32_t first, const std::optional<Input<uint32_t>>& bases,
+                     uint64_t patience, const std::optional<Target<uint32_t>>& supports, Control& control) {
+  const auto adjacency = reader.open(table);
+  const uint32_t* const base_of = bases ? per_node(tree, *bases) : nullptr;
+  require(!supports || supports->size() == tree.tree().size(), "each node needs a count");
+  return without_gil(control, [&](Meter& meter) {
+    return walk_graphs(tree, *adjacency, graphs, first, base_of, patience,
+                       supports ? supports->data() : nullptr, meter);
+  });
+}
+
+std::vector<uint32_t> features_of(const WalkTree& tree, const Query& query, const Input<uint32_t>& costs,
+                                  Control& control) {
+  const uint32_t* const cost_of = per_node(tree, costs);
+  return without_gil(control,
+                     [&](Meter& meter) { return query_features(tree, query.graph, cost_of, meter); });
+}
+
+}  // namespace
+
+void bind_trees(nb::module_& module) {
+  module.attr("UNLISTED") = kUnlisted;
+  module.attr("UNINDEXED_LIST") = kUnindexedList;
+  module.attr("ENDLESS_PATIENCE") = kEndlessPatience;
+
+  nb::class_<Alphabet>(module, "Alphabet")
+      .def(
+          "__init__",
+          [](Alphabet* self, const nb::bytes& types, bool directed) {
+            new (self) Alphabet(unpack<EdgeType>(types), directed);
+          },
+          "types"_a, "directed"_a);
+
+  nb::class_<CodeTree>(module, "CodeTree")
+      .def(
+          "__init__",
+          [](CodeTree* self, AlphabetPointer alphabet, const nb::bytes& nodes) {
+            new (self) CodeTree(std::move(alphabet), unpack<Node>(nodes));
+          },
+          "alphabet"_a, "nodes"_a)
+      .def("__len__", &CodeTree::size)
+      .def_prop_ro("alphabet", &CodeTree::alphabet)
+      .def_prop_ro("most_edges", &CodeTree::most_edges)
+      .def("nodes", nodes_of, "Four numbers a node: parent, from, to, arc.")
+      .def("pattern", pattern_of, "node"_a)
+      .def("find_nodes", find_nodes, "other"_a)
+      .def(
+          "find",
+          [](const CodeTree& tree, const Query& query, Control& control) {
+            return without_gil(control, [&](Meter& meter) { return tree.find(query.graph, meter); });
+          },
+          "query"_a, "control"_a)
+      .def(
+          "subpattern_pairs",
+          [](const CodeTree& tree, uint32_t first, uint32_t last, Control& control) {
+            return to_array(without_gil(
+                control, [&](Meter& meter) { return subpattern_pairs(tree, first, last, meter); }));
+          },
+          "first"_a, "last"_a, "control"_a);
+
+  nb::class_<TreeBuilder>(module, "TreeBuilder")
+      .def(nb::init<AlphabetPointer>(), "alphabet"_a)
+      .def("__len__", &TreeBuilder::size)
+      .def(
+          "add_patterns",
+          [](TreeBuilder& builder, const Patterns& patterns) {
+            for (const Pattern& pattern : patterns.items) builder.add(pattern.code, pattern.support);
+          },
+          "patterns"_a)
+      .def("add_nodes", add_nodes, "tree"_a, "nodes"_a, "values"_a)
+      .def(
+          "add_border",
+          [](TreeBuilder& builder, const CodeTree& tree, uint32_t most_edges, uint32_t most_nodes,
+             Control& control) {
+            without_gil(control,
+                        [&](Meter& meter) { add_border(tree, builder, most_edges, most_nodes, meter); });
+          },
+          "tree"_a, "most_edges"_a, "most_nodes"_a, "control"_a)
+      .def("finish", finish_tree);
+
+  nb::class_<WalkTree>(module, "WalkTree")
+      .def(nb::init<std::shared_ptr<const CodeTree>>(), "tree"_a)
+      .def("walk", walk_run, "reader"_a, "adjacency"_a, "graphs"_a, "first"_a, "bases"_a.none(), "patience"_a,
+           "supports"_a.noconvert().none(), "control"_a)
+      .def("features", features_of, "query"_a, "costs"_a, "control"_a);
+}
+
+}  // namespace fgstore

@@ -1,0 +1,15 @@
+// The matcher's second stage, for cases on which plain backtracking thrashes.
+//
+// It narrows each query vertex's candidates, counts how many copies of a repeated component can fit,
+// tries interchangeable vertices and components in one order only, and leaves the query's leaves to a
+// bipartite matching.
+#pragma once
+
+#include "search.hpp"
+
+namespace fgstore {
+
+// kUndecided if it has no answer after `patience` steps.
+Verdict careful_search(const Query& query, const Graph& graph, uint64_t patience, Meter& meter);
+
+}  // namespace fgstore

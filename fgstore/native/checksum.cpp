@@ -1,0 +1,84 @@
+#include "checksum.hpp"
+
+#if defined(__x86_64__)
+#include <nmmintrin.h>
+#elif defined(__ARM_FEATURE_CRC32)
+#include <arm_acle.h>
+#endif
+
+namespace fgstore {
+namespace {
+
+constexpr uint32_t kPolynomial = 0x82f63b78;
+
+constexpr uint32_t after_zero_bits(uint32_t state, size_t bits) {
+  for (size_t bit = 0; bit < bits; ++bit) state = (state >> 1) ^ ((state & 1) ? kPolynomial : 0);
+  return state;
+}
+
+// Advances a state over `Length` zero bytes with one look-up for each of its four bytes.
+template <size_t Length>
+class ZeroRun {
+ public:
+  constexpr ZeroRun() {
+    for (int bit = 0; bit < 32; ++bit) {
+      const uint32_t image = after_zero_bits(uint32_t{1} << bit, 8 * Length);
+      for (int byte = 0; byte < 256; ++byte) {
+        if ((byte >> (bit % 8)) & 1) images_[bit / 8][byte] ^= image;
+      }
+    }
+  }
+
+  uint32_t operator()(uint32_t state) const {
+    return images_[0][state & 255] ^ images_[1][(state >> 8) & 255] ^ images_[2][(state >> 16) & 255] ^
+           images_[3][state >> 24];
+  }
+
+ private:
+  uint32_t images_[4][256] = {};
+};
+
+#if defined(__x86_64__)
+// The instruction takes three cycles but can start every cycle, so long inputs run as three lanes.
+__attribute__((target("sse4.2"))) uint32_t crc32c_x86(uint32_t seed, Bytes data) {
+  constexpr size_t kLane = 256;
+  static constexpr ZeroRun<kLane> skip_lane;
+  uint64_t state = ~seed;
+  const char* at = data.data();
+  const char* const end = at + data.size();
+  for (; end - at >= static_cast<ptrdiff_t>(3 * kLane); at += 3 * kLane) {
+    uint64_t second = 0, third = 0;
+    for (size_t word = 0; word < kLane / 8; ++word) {
+      state = _mm_crc32_u64(state, load<uint64_t>(at, word));
+      second = _mm_crc32_u64(second, load<uint64_t>(at + kLane, word));
+      third = _mm_crc32_u64(third, load<uint64_t>(at + 2 * kLane, word));
+    }
+    state = skip_lane(skip_lane(state) ^ second) ^ third;
+  }
+  for (; end - at >= 8; at += 8) state = _mm_crc32_u64(state, load<uint64_t>(at));
+  for (; at != end; ++at) state = _mm_crc32_u8(state, *at);
+  return ~static_cast<uint32_t>(state);
+}
+#endif
+
+}  // namespace
+
+uint32_t crc32c_portable(uint32_t seed, Bytes data) {
+  static constexpr ZeroRun<1> one_byte;
+  static constexpr ZeroRun<4> four_bytes;
+  uint32_t state = ~seed;
+  for (; data.size() >= 4; data.remove_prefix(4)) state = four_bytes(state ^ load<uint32_t>(data.data()));
+  for (const char byte : data) state = one_byte(state ^ static_cast<uint8_t>(byte));
+  return ~state;
+}
+
+uint32_t crc32c(uint32_t seed, Bytes data) {
+#if defined(__x86_64__)
+  if (__builtin_cpu_supports("sse4.2")) return crc32c_x86(seed, data);
+#elif defined(__ARM_FEATURE_CRC32)
+  for (; data.size() >= 8; data.remove_prefix(8)) seed = ~__crc32cd(~seed, load<uint64_t>(data.data()));
+#endif
+  return crc32c_portable(seed, data);
+}
+
+}  // namespace fgstore

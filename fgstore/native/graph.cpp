@@ -1,0 +1,88 @@
+#include "graph.hpp"
+
+#include <algorithm>
+#include <tuple>
+
+namespace fgstore {
+namespace {
+
+template <class T>
+void encode_as(const Graph& graph, std::string& out) {
+  const size_t start = out.size();
+  out.resize(start + 1 + sizeof(T) * (2 + 2 * graph.labels.size() + 2 * graph.half_edges.size()));
+  out[start] = sizeof(T);
+  char* const numbers = &out[start + 1];
+  size_t at = 0;
+  store<T>(numbers, at++, graph.size());
+  for (const uint32_t label : graph.labels) store<T>(numbers, at++, label);
+  for (const uint32_t offset : graph.offsets) store<T>(numbers, at++, offset);
+  for (const HalfEdge edge : graph.half_edges) {
+    store<T>(numbers, at++, edge.to);
+    store<T>(numbers, at++, edge.label);
+  }
+}
+
+void sort_half_edges(HalfEdge* first, HalfEdge* last) {
+  const auto before = [](HalfEdge a, HalfEdge b) {
+    return std::tie(a.to, a.label) < std::tie(b.to, b.label);
+  };
+  if (!std::is_sorted(first, last, before)) std::sort(first, last, before);
+}
+
+}  // namespace
+
+void Graph::connect(const std::vector<Edge>& edges) {
+  // Counted two places up, so that filling leaves each offset where it belongs.
+  offsets.assign(labels.size() + 2, 0);
+  for (const Edge& edge : edges) {
+    ++offsets[edge.from + 2];
+    ++offsets[edge.to + 2];
+  }
+  for (size_t vertex = 2; vertex < offsets.size(); ++vertex) offsets[vertex] += offsets[vertex - 1];
+  half_edges.resize(2 * edges.size());
+  for (const Edge& edge : edges) {
+    half_edges[offsets[edge.from + 1]++] = {edge.to, edge.label};
+    half_edges[offsets[edge.to + 1]++] = {edge.from, edge.reverse_label};
+  }
+  offsets.pop_back();
+  for (uint32_t vertex = 0; vertex < size(); ++vertex) {
+    sort_half_edges(half_edges.data() + offsets[vertex], half_edges.data() + offsets[vertex + 1]);
+  }
+}
+
+Graph Graph::subgraph(const std::vector<uint32_t>& vertices) const {
+  std::vector<uint32_t> position(size());
+  for (uint32_t index = 0; index < vertices.size(); ++index) position[vertices[index]] = index;
+  Graph part;
+  for (const uint32_t vertex : vertices) {
+    part.labels.push_back(labels[vertex]);
+    for (const HalfEdge edge : around(vertex)) part.half_edges.push_back({position[edge.to], edge.label});
+    sort_half_edges(part.half_edges.data() + part.offsets.back(),
+                    part.half_edges.data() + part.half_edges.size());
+    part.offsets.push_back(part.half_edges.size());
+  }
+  return part;
+}
+
+bool Graph::twins(uint32_t first, uint32_t second) const {
+  if (labels[first] != labels[second] || degree(first) != degree(second)) return false;
+  return std::all_of(around(first).begin(), around(first).end(), [&](HalfEdge edge) {
+    const uint32_t image = edge.to == second ? first : edge.to;
+    return has_half_edge(*this, second, image, [&](uint32_t label) { return label == edge.label; });
+  });
+}
+
+void Graph::encode(std::string& out) const {
+  uint32_t bits = size() | half_edges.size();
+  for (const uint32_t label : labels) bits |= label;
+  for (const HalfEdge edge : half_edges) bits |= edge.label;
+  if (bits <= UINT8_MAX) return encode_as<uint8_t>(*this, out);
+  if (bits <= UINT16_MAX) return encode_as<uint16_t>(*this, out);
+  encode_as<uint32_t>(*this, out);
+}
+
+void Graph::decode(Bytes record) {
+  with_view(record, [&](const auto view) { assign(view); });
+}
+
+}  // namespace fgstore

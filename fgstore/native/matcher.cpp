@@ -1,0 +1,31 @@
+#include "matcher.hpp"
+
+namespace fgstore {
+namespace {
+
+// A vertex is as cheap as its rarest edge, and cheaper the more edges pin it down.
+std::vector<uint64_t> vertex_costs(const Query& query) {
+  const Graph& graph = query.graph;
+  std::vector<uint64_t> costs(graph.size(), UINT64_MAX);
+  for (uint32_t vertex = 0; vertex < graph.size(); ++vertex) {
+    const uint64_t degree = graph.degree(vertex);
+    for (uint32_t at = graph.offset(vertex); at < graph.offset(vertex + 1); ++at) {
+      const uint64_t commonness = query.commonness.empty() ? 1 : query.commonness[at];
+      costs[vertex] = std::min(costs[vertex], (commonness + 1) * 4096 / (degree * degree));
+    }
+  }
+  return costs;
+}
+
+}  // namespace
+
+Matcher::Matcher(Query query)
+    : query_(std::move(query)),
+      plan_(query_.graph, search_order(query_.graph, vertex_costs(query_))),
+      exact_(query_.sets.empty() && !query_.induced) {}
+
+Verdict Matcher::test_record(Bytes record, Search& search, Meter& meter) const {
+  return with_view(record, [&](const auto view) { return test(view, search, meter); });
+}
+
+}  // namespace fgstore

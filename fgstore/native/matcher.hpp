@@ -1,0 +1,62 @@
+// The matcher: does this graph contain that query?
+//
+// Plain backtracking settles nearly every case. One that takes longer than filtering would is handed
+// to the careful search, which costs more to set up and goes exponential on far less.
+#pragma once
+
+#include "careful_search.hpp"
+
+namespace fgstore {
+
+constexpr uint64_t kEndlessPatience = UINT64_MAX;
+
+// Immutable, so threads may share one. Each brings its own Search.
+class Matcher {
+ public:
+  explicit Matcher(Query query);
+
+  const Query& query() const { return query_; }
+  const Plan& plan() const { return plan_; }
+
+  // kUndecided only if the careful search takes more than `patience` steps.
+  template <class View>
+  Verdict test(const View& graph, Search& search, Meter& meter, uint64_t patience = kEndlessPatience) const {
+    const Graph& pattern = query_.graph;
+    if (graph.size() < pattern.size() || graph.offset(graph.size()) < pattern.half_edges.size()) {
+      return Verdict::kNo;
+    }
+    search.start(plan_, graph.size());
+    const uint64_t limit = 4096 + uint64_t{8} * pattern.size() * (graph.size() + graph.offset(graph.size()));
+    const Verdict verdict = resume(graph, search, std::min(limit, patience), meter);
+    if (verdict != Verdict::kUndecided) return verdict;
+    Graph target;
+    target.assign(graph);
+    return careful_search(query_, target, patience, meter);
+  }
+
+  Verdict test_record(Bytes record, Search& search, Meter& meter) const;
+
+  // Goes on with a started search, for about `limit` steps at most.
+  template <class View>
+  Verdict resume(const View& graph, Search& search, uint64_t limit, Meter& meter) const {
+    constexpr uint64_t kStepsPerPoll = 1 << 20;
+    for (; limit > kStepsPerPoll; limit -= kStepsPerPoll) {
+      const Verdict verdict = advance(graph, search, kStepsPerPoll, meter);
+      if (verdict != Verdict::kUndecided) return verdict;
+    }
+    return advance(graph, search, limit, meter);
+  }
+
+ private:
+  template <class View>
+  Verdict advance(const View& graph, Search& search, uint64_t limit, Meter& meter) const {
+    return exact_ ? search.next<true>(query_, plan_, graph, limit, meter)
+                  : search.next<false>(query_, plan_, graph, limit, meter);
+  }
+
+  Query query_;
+  Plan plan_;
+  bool exact_;
+};
+
+}  // namespace fgstore

@@ -1,0 +1,299 @@
+#include "miner.hpp"
+
+#include "code_matcher.hpp"
+#include "extensions.hpp"
+
+namespace fgstore {
+namespace {
+
+constexpr uint64_t kWorkPerPattern = 1000;  // in embeddings: what it costs to keep and index one
+constexpr uint64_t kStepsPerBatch = 4 << 20;
+
+// Past this many embeddings in one graph, existence tests are the cheaper way.
+template <class View>
+size_t most_rows(const View& graph) {
+  return 1024 + size_t{4} * graph.offset(graph.size());
+}
+
+}  // namespace
+
+// Bytes taken from the miner's memory for as long as it lives.
+class Miner::Reservation {
+ public:
+  Reservation(Miner& miner, size_t bytes) : free_bytes_(miner.free_bytes_), bytes_(bytes) {
+    free_bytes_ -= bytes_;
+  }
+  Reservation(const Reservation&) = delete;
+  ~Reservation() { free_bytes_ += bytes_; }
+
+ private:
+  std::atomic<int64_t>& free_bytes_;
+  int64_t bytes_;
+};
+
+struct Miner::Hosts {
+  Hosts(Miner& miner, PackedIds list) : ids(std::move(list)), reservation(miner, ids.bytes()) {
+    if (miner.free_bytes_ < 0) throw OutOfBudget("the id lists of the patterns being grown do not fit");
+  }
+
+  PackedIds ids;
+  Reservation reservation;
+};
+
+// What a pattern's children need of it.
+struct Miner::Projection {
+  struct Host {
+    uint32_t id, rows;  // no rows: the graph has too many
+  };
+
+  Code code;
+  uint32_t vertex_count = 0;
+  std::vector<CodeEdge> frequent_branches;
+  std::optional<Reservation> reservation;  // present if the embeddings are kept
+  std::vector<Host> hosts;
+  std::vector<uint64_t> words;
+};
+
+struct Miner::Task {
+  std::shared_ptr<const Projection> parent;  // none for a single edge
+  CodeEdge edge;
+  uint64_t rows;
+  std::shared_ptr<const Hosts> hosts;  // none for a single edge: the edge table has them
+  bool exact;                          // otherwise the hosts are the parent's
+};
+
+// One thread's share of the work, for the length of one batch.
+class Miner::Worker {
+ public:
+  Worker(Miner& miner, Meter& meter)
+      : miner_(miner),
+        options_(miner.options_),
+        collection_(*miner.collection_),
+        alphabet_(*collection_.alphabet()),
+        meter_(meter),
+        counter_(alphabet_),
+        canonicaliser_(alphabet_, meter) {}
+
+  // Reports the task's pattern, and lists the tasks for its children.
+  void grow(Task task, Patterns& out, std::vector<Task>& children) {
+    const auto projection = std::make_shared<Projection>();
+    if (task.parent) projection->code = task.parent->code;
+    projection->code.push_back(task.edge);
+    projection->vertex_count = (task.parent ? task.parent->vertex_count : 1) + task.edge.forward();
+    if (!task.hosts) task.hosts = std::make_shared<Hosts>(miner_, collection_.hosts(task.edge.arc / 2));
+    const size_t edges = projection->code.size();
+    if (task.hosts->ids.size() < miner_.threshold(edges)) return;
+    work_ = kWorkPerPattern;
+
+    const bool grows =
+        edges < options_.most_edges && (!task.exact || task.hosts->ids.size() >= miner_.threshold(edges + 1));
+    if (grows || !task.exact) project(task, *projection);
+    task.parent.reset();
+    out.add({projection->code, task.hosts->ids.size(), options_.keep_ids ? task.hosts->ids : PackedIds()});
+    if (grows) choose_children(projection, task.hosts, children);
+    meter_.control().spend(work_);
+  }
+
+ private:
+  // Finds the pattern's embeddings graph by graph, and counts its extensions. Makes the task's hosts exact.
+  void project(Task& task, Projection& projection) {
+    const int64_t spare = miner_.free_bytes_ - static_cast<int64_t>(options_.memory / 4);
+    counter_.start(projection.code, task.parent ? &task.parent->frequent_branches : nullptr,
+                   std::max<int64_t>(spare, 0) / options_.threads);
+    reserve_rows(task, projection);
+    crowded_.clear();
+    PackedIds found;
+    std::optional<Matcher> matcher;
+    if (!task.exact) matcher = code_matcher(projection.code, alphabet_);
+    for_each_projected(task, projection.code,
+                       [&](uint32_t id, const auto graph, const Rows rows, bool crowded) {
+                         if (matcher) {
+                           if (crowded ? !exists(*matcher, graph) : rows.count == 0) return;
+                           found.push(id);
+                         }
+                         if (crowded) crowded_.push(id);
+                         counter_.count(id, graph, rows);
+                         keep_rows(id, rows, projection);
+                         work_ += rows.count;
+                         meter_.tick(8 * rows.count + 8);
+                         if (work_ >= (1 << 16)) meter_.control().spend(std::exchange(work_, 0));
+                       });
+    if (matcher) task.hosts = std::make_shared<Hosts>(miner_, std::move(found));
+  }
+
+  void reserve_rows(const Task& task, Projection& projection) {
+    if (!options_.keep_embeddings || !task.parent) return;  // an edge's rows are found as fast as read
+    const size_t words = task.rows * row_words(projection.vertex_count), hosts = task.hosts->ids.size();
+    projection.reservation.emplace(miner_, 8 * words + sizeof(Projection::Host) * hosts);
+    if (miner_.free_bytes_ < static_cast<int64_t>(options_.memory / 2)) return projection.reservation.reset();
+    projection.words.reserve(words);
+    projection.hosts.reserve(hosts);
+  }
+
+  static void keep_rows(uint32_t id, const Rows rows, Projection& projection) {
+    if (!projection.reservation) return;
+    projection.hosts.push_back({id, static_cast<uint32_t>(rows.count)});
+    projection.words.insert(projection.words.end(), rows.words,
+                            rows.words + rows.count * row_words(rows.vertex_count));
+  }
+
+  // Calls `visit(id, graph, rows, crowded)` for each host. A crowded graph comes without rows.
+  template <class Visit>
+  void for_each_projected(const Task& task, const Code& code, Visit visit) {
+    if (!task.parent || !task.parent->reservation) {
+      return for_each_graph(task.hosts->ids, [&](uint32_t id, const auto graph) {
+        Rows rows = buffers_[0].seed(graph, code[0].arc, most_rows(graph));
+        size_t at = 0;
+        while (rows.count != 0 && at + 1 < code.size()) {
+          ++at;
+          meter_.tick(rows.count);
+          rows = buffers_[at % 2].extend(graph, rows, code[at], most_rows(graph));
+        }
+        visit(id, graph, rows, buffers_[at % 2].overflowed());
+      });
+    }
+    const Projection& parent = *task.parent;
+    const Projection::Host* host = parent.hosts.data();
+    const uint64_t* words = parent.words.data();
+    const size_t row_length = row_words(parent.vertex_count);
+    for_each_graph(task.hosts->ids, [&](uint32_t id, const auto graph) {
+      for (; host->id < id; ++host) words += host->rows * row_length;
+      const Rows rows =
+          buffers_[0].extend(graph, {words, host->rows, parent.vertex_count}, task.edge, most_rows(graph));
+      visit(id, graph, rows, host->rows == 0 || buffers_[0].overflowed());
+    });
+  }
+
+  // Runs one graph ahead, so that the next is on its way to the cache.
+  template <class Visit>
+  void for_each_graph(const PackedIds& ids, Visit visit) {
+    uint32_t waiting = kNone;
+    const auto advance = [&](uint32_t next) {
+      if (next != kNone) collection_.prefetch(next);
+      const uint32_t id = std::exchange(waiting, next);
+      if (id != kNone) collection_.visit(id, scratch_, [&](const auto graph) { visit(id, graph); });
+    };
+    ids.for_each(advance);
+    advance(kNone);
+  }
+
+  template <class View>
+  bool exists(const Matcher& matcher, const View graph) {
+    const uint64_t before = meter_.steps();
+    const Verdict verdict = matcher.test(graph, search_, meter_, options_.patience);
+    meter_.control().spend((meter_.steps() - before) / 8);
+    return verdict != Verdict::kNo;
+  }
+
+  void choose_children(const std::shared_ptr<Projection>& projection,
+                       const std::shared_ptr<const Hosts>& hosts, std::vector<Task>& children) {
+    Code code = projection->code;
+    const uint32_t threshold = miner_.threshold(code.size() + 1);
+    std::vector<Extension*> minimal;
+    for (Extension& extension : counter_) {
+      if (extension.support + crowded_.size() < threshold) continue;
+      code.push_back(extension.edge);
+      if (canonicaliser_.is_minimal(code)) {
+        minimal.push_back(&extension);
+      } else if (extension.edge.forward()) {
+        projection->frequent_branches.push_back(extension.edge);  // or too costly to tell
+      }
+      code.pop_back();
+    }
+    for (Extension* extension : minimal) {
+      if (crowded_.size() != 0) count_crowded(code, *extension, threshold);
+      if (extension->support < threshold) continue;
+      if (extension->edge.forward()) projection->frequent_branches.push_back(extension->edge);
+      const bool exact = counter_.has_hosts();
+      children.push_back({projection, extension->edge, extension->rows,
+                          exact ? std::make_shared<Hosts>(miner_, extension->hosts) : hosts, exact});
+    }
+  }
+
+  // Adds the crowded graphs that contain the extension, unless it turns out infrequent first.
+  void count_crowded(Code code, Extension& extension, uint32_t threshold) {
+    code.push_back(extension.edge);
+    const Matcher matcher = code_matcher(code, alphabet_);
+    std::vector<uint32_t> matches;
+    uint32_t possible = extension.support + crowded_.size();
+    crowded_.for_each([&](uint32_t id) {
+      if (possible < threshold) return;
+      collection_.visit(id, scratch_, [&](const auto graph) {
+        if (exists(matcher, graph)) return matches.push_back(id);
+        --possible;
+      });
+    });
+    extension.support += matches.size();
+    if (counter_.has_hosts()) extension.hosts = extension.hosts.merged(matches);
+  }
+
+  Miner& miner_;
+  const MiningOptions& options_;
+  const Collection& collection_;
+  const Alphabet& alphabet_;
+  Meter& meter_;
+  ExtensionCounter counter_;
+  Canonicaliser canonicaliser_;
+  RowBuffer buffers_[2];
+  Graph scratch_;
+  Search search_;
+  PackedIds crowded_;
+  uint64_t work_ = 0;
+};
+
+Miner::Miner(std::shared_ptr<const Collection> collection, MiningOptions options)
+    : collection_(std::move(collection)), options_(std::move(options)), free_bytes_(options_.memory) {
+  if (options_.thresholds.empty() || options_.thresholds[0] == 0 || options_.threads == 0) {
+    throw std::invalid_argument("mining needs a threshold and a thread");
+  }
+  for (uint32_t arc = 0; arc < collection_->alphabet()->arc_count(); arc += 2) {
+    tasks_.push_back({nullptr, {0, 1, arc}, 0, nullptr, true});
+  }
+}
+
+Miner::~Miner() = default;
+
+std::optional<Patterns> Miner::next(Control& control) {
+  Meter meter(control);
+  meter.poll();
+  Worker worker(*this, meter);
+  Patterns patterns{collection_->alphabet(), {}};
+  std::vector<Task> children;
+  for (Task task; !patterns.full() && meter.steps() < kStepsPerBatch;) {
+    if (!take(task, !patterns.items.empty(), meter)) {
+      if (patterns.items.empty()) return std::nullopt;
+      break;
+    }
+    // If this throws, the task stays busy, so no thread can take the job for finished.
+    worker.grow(std::move(task), patterns, children);
+    give(children);
+  }
+  return patterns;
+}
+
+bool Miner::take(Task& task, bool impatient, Meter& meter) {
+  std::unique_lock lock(mutex_);
+  while (tasks_.empty()) {
+    if (busy_ == 0 || impatient) return false;
+    ++waiting_;
+    changed_.wait_for(lock, std::chrono::milliseconds(20));
+    --waiting_;
+    lock.unlock();
+    meter.poll();
+    lock.lock();
+  }
+  task = std::move(tasks_.back());
+  tasks_.pop_back();
+  ++busy_;
+  return true;
+}
+
+void Miner::give(std::vector<Task>& tasks) {
+  const std::lock_guard lock(mutex_);
+  std::move(tasks.begin(), tasks.end(), std::back_inserter(tasks_));
+  tasks.clear();
+  --busy_;
+  if (waiting_ != 0) changed_.notify_all();
+}
+
+}  // namespace fgstore

@@ -1,0 +1,70 @@
+#include "query.hpp"
+
+#include <numeric>
+#include <tuple>
+
+namespace fgstore {
+
+Plan::Plan(const Graph& graph, const std::vector<uint32_t>& order) {
+  std::vector<uint32_t> step_of(graph.size(), kNone);
+  steps.reserve(order.size());
+  for (const uint32_t vertex : order) {
+    Step step{vertex, graph.label(vertex), graph.degree(vertex), kNone, 0, uint32_t(checks.size()), 0};
+    uint32_t joined = 0;
+    for (const HalfEdge edge : graph.around(vertex)) {
+      if (step_of[edge.to] == kNone) continue;
+      ++joined;
+      if (step.parent == kNone || graph.degree(edge.to) < steps[step.parent].degree)
+        step.parent = step_of[edge.to];
+    }
+    if (step.parent != kNone) {
+      uint32_t between = 0;
+      has_half_edge(graph, steps[step.parent].vertex, vertex, [&](uint32_t label) {
+        step.edge_label = label;
+        ++between;
+        return false;
+      });
+      // Of two antiparallel edges to the parent both are checked, which saves telling them apart.
+      for (const HalfEdge edge : graph.around(vertex)) {
+        if (joined > 1 && step_of[edge.to] != kNone && (step_of[edge.to] != step.parent || between > 1)) {
+          checks.push_back({step_of[edge.to], edge.label});
+        }
+      }
+    }
+    step.last_check = checks.size();
+    step.joined = joined;
+    step_of[vertex] = steps.size();
+    steps.push_back(step);
+  }
+}
+
+std::vector<uint32_t> search_order(const Graph& graph, const std::vector<uint64_t>& cost) {
+  struct Entry {
+    uint32_t joined, vertex, time;
+  };
+  const auto later = [&](const Entry& a, const Entry& b) {
+    return std::tuple(a.joined, cost[b.vertex], b.time) < std::tuple(b.joined, cost[a.vertex], a.time);
+  };
+  std::vector<uint32_t> order, joined(graph.size());  // kNone once placed
+  std::vector<Entry> heap;
+  order.reserve(graph.size());
+  heap.reserve(graph.size() + graph.half_edges.size() / 2);
+  for (uint32_t vertex = 0; vertex < graph.size(); ++vertex) heap.push_back({0, vertex, vertex});
+  std::make_heap(heap.begin(), heap.end(), later);
+  while (order.size() < graph.size()) {
+    std::pop_heap(heap.begin(), heap.end(), later);
+    const Entry entry = heap.back();
+    heap.pop_back();
+    if (entry.joined != joined[entry.vertex]) continue;
+    joined[entry.vertex] = kNone;
+    order.push_back(entry.vertex);
+    for (const HalfEdge edge : graph.around(entry.vertex)) {
+      if (joined[edge.to] == kNone) continue;
+      heap.push_back({++joined[edge.to], edge.to, uint32_t(order.size())});
+      std::push_heap(heap.begin(), heap.end(), later);
+    }
+  }
+  return order;
+}
+
+}  // namespace fgstore

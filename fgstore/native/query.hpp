@@ -1,0 +1,58 @@
+// A query graph, and the order in which a search places its vertices.
+#pragma once
+
+#include <algorithm>
+
+#include "graph.hpp"
+
+namespace fgstore {
+
+// The labels that a wildcard stands for.
+struct LabelSet {
+  uint32_t mask = 0, value = 0;  // every label with (label & mask) == value, unless `listed`
+  bool listed = false;
+  std::vector<uint32_t> labels;  // ascending
+
+  bool contains(uint32_t label) const {
+    return listed ? std::binary_search(labels.begin(), labels.end(), label) : (label & mask) == value;
+  }
+};
+
+// A query's label from this number on is a wildcard: `sets[label - kWildcard]`.
+constexpr uint32_t kWildcard = uint32_t{1} << 31;
+
+struct Query {
+  Graph graph;
+  std::vector<LabelSet> sets;
+  bool induced = false;
+  std::vector<uint32_t> commonness;  // a half-edge: how often stored graphs have its like; may be empty
+
+  bool accepts(uint32_t wanted, uint32_t label) const {
+    return wanted < kWildcard ? wanted == label : sets[wanted - kWildcard].contains(label);
+  }
+};
+
+// The placing of one query vertex.
+struct Step {
+  uint32_t vertex, label, degree;
+  uint32_t parent;                   // an earlier step among whose neighbours the vertex is sought, or kNone
+  uint32_t edge_label;               // of the half-edge from the parent
+  uint32_t first_check, last_check;  // the vertex's other half-edges to earlier steps
+  uint32_t joined = 0;               // how many half-edges it has to earlier steps
+};
+
+struct Plan {
+  std::vector<Step> steps;
+  std::vector<HalfEdge> checks;  // `to` is a step
+
+  Plan() = default;
+
+  // Places the vertices in `order`. Edges to vertices that it leaves out are ignored.
+  Plan(const Graph& graph, const std::vector<uint32_t>& order);
+};
+
+// An order that starts at the vertex of least `cost`, closes cycles early and otherwise takes the
+// cheapest neighbour next. It finishes a component before it begins another.
+std::vector<uint32_t> search_order(const Graph& graph, const std::vector<uint64_t>& cost);
+
+}  // namespace fgstore

@@ -1,0 +1,116 @@
+// Backtracking search for the embeddings of a query in one graph.
+#pragma once
+
+#include <utility>
+
+#include "control.hpp"
+#include "query.hpp"
+
+namespace fgstore {
+
+enum class Verdict { kNo, kYes, kUndecided };
+
+// Whether `vertex` has the step's half-edges to the images of earlier steps and, for an induced query,
+// no others. `Exact` promises a query without wildcards that is not induced.
+template <bool Exact, class View>
+bool closes_edges(const Query& query, const Plan& plan, const Step& step, const View& graph, uint32_t vertex,
+                  const uint32_t* images, const uint8_t* used) {
+  for (uint32_t at = step.first_check; at < step.last_check; ++at) {
+    const HalfEdge check = plan.checks[at];
+    const auto accepts = [&](uint32_t label) {
+      return Exact ? check.label == label : query.accepts(check.label, label);
+    };
+    if (!has_half_edge(graph, vertex, images[check.to], accepts)) return false;
+  }
+  if (Exact || !query.induced) return true;
+  uint32_t joined = 0;
+  for (uint32_t at = graph.offset(vertex); at < graph.offset(vertex + 1); ++at) joined += used[graph.to(at)];
+  return joined == step.joined;
+}
+
+// The state of one search, which can be resumed after each embedding. For one thread.
+class Search {
+ public:
+  void start(const Plan& plan, uint32_t graph_size) {
+    for (uint32_t step = 0; step < placed_; ++step) used_[images_[step]] = 0;
+    if (used_.size() < graph_size) used_.resize(graph_size);
+    images_.resize(plan.steps.size());
+    cursors_.resize(plan.steps.size() + 1);
+    cursors_[0] = {0, graph_size};
+    placed_ = 0;
+    found_ = false;
+  }
+
+  // Looks for the next embedding, trying about `limit` vertices at most.
+  template <bool Exact, class View>
+  Verdict next(const Query& query, const Plan& plan, const View graph, uint64_t limit, Meter& meter) {
+    const uint32_t size = plan.steps.size();
+    if (size == 0) return std::exchange(found_, true) ? Verdict::kNo : Verdict::kYes;
+    const Step* const steps = plan.steps.data();
+    uint32_t* const images = images_.data();
+    uint8_t* const used = used_.data();
+    Cursor* const cursors = cursors_.data();
+    const auto accepts = [&](uint32_t wanted, uint32_t label) {
+      return Exact ? wanted == label : query.accepts(wanted, label);
+    };
+
+    uint32_t depth = placed_;
+    uint64_t tried = 0;
+    if (depth == size) used[images[--depth]] = 0;
+    const auto leave = [&](Verdict verdict) {
+      placed_ = depth;
+      meter.tick(tried);
+      return verdict;
+    };
+    while (true) {
+      const Step step = steps[depth];
+      auto [at, end] = cursors[depth];
+      uint32_t vertex = kNone;
+      while (at < end) {
+        const uint32_t position = at++;
+        uint32_t candidate = position;
+        if (step.parent != kNone) {
+          if (!accepts(step.edge_label, graph.edge_label(position))) continue;
+          candidate = graph.to(position);
+        }
+        if (accepts(step.label, graph.label(candidate)) && !used[candidate] &&
+            graph.degree(candidate) >= step.degree &&
+            closes_edges<Exact>(query, plan, step, graph, candidate, images, used)) {
+          vertex = candidate;
+          break;
+        }
+      }
+      tried += 1 + at - cursors[depth].at;
+      if (vertex == kNone) {
+        if (depth == 0) return cursors[0].at = end, leave(Verdict::kNo);
+        used[images[--depth]] = 0;
+        if (tried >= limit) return leave(Verdict::kUndecided);
+        continue;
+      }
+      cursors[depth].at = at;
+      images[depth] = vertex;
+      used[vertex] = 1;
+      if (++depth == size) return leave(Verdict::kYes);
+      const uint32_t parent = steps[depth].parent;
+      cursors[depth] = parent == kNone
+                           ? Cursor{0, graph.size()}
+                           : Cursor{graph.offset(images[parent]), graph.offset(images[parent] + 1)};
+    }
+  }
+
+  // After kYes: the graph's vertex for each step.
+  const std::vector<uint32_t>& images() const { return images_; }
+
+ private:
+  struct Cursor {
+    uint32_t at, end;  // vertices for a step without a parent, else the parent's half-edges
+  };
+
+  std::vector<uint32_t> images_;
+  std::vector<Cursor> cursors_;
+  std::vector<uint8_t> used_;
+  uint32_t placed_ = 0;
+  bool found_ = false;  // the empty query has one embedding
+};
+
+}  // namespace fgstore

@@ -1,0 +1,96 @@
+#include "table.hpp"
+
+#include <algorithm>
+
+#include "checksum.hpp"
+
+namespace fgstore {
+namespace {
+
+size_t pages_for(size_t bytes) { return (bytes + kPageHeader + kPageSize - 1) / kPageSize; }
+
+}  // namespace
+
+std::string block_key(uint32_t table, uint32_t block) {
+  std::string key = "t";
+  append(key, __builtin_bswap32(table));
+  append(key, __builtin_bswap32(block));
+  return key;
+}
+
+uint32_t record_checksum(uint32_t table, uint32_t record, Bytes payload) {
+  return crc32c(table * 0x9e3779b1u + record + 1, payload);
+}
+
+uint32_t Table::block_of(uint32_t record) const {
+  // Branch-free, since the records of a query come in no pattern that a processor could predict.
+  const BlockStart* first = directory.data();
+  for (size_t length = directory.size() - 1; length > 1;) {
+    const size_t half = length / 2;
+    first += first[half].record <= record ? half : 0;
+    length -= half;
+  }
+  return first - directory.data();
+}
+
+void Table::load_directory(Bytes stored) {
+  const size_t entries = stored.size() / sizeof(BlockStart);
+  const Bytes payload = stored.substr(0, entries * sizeof(BlockStart));
+  if (entries == 0 || stored.size() != payload.size() + 4 ||
+      load<uint32_t>(payload.data() + payload.size()) != record_checksum(number, kDirectoryBlock, payload) ||
+      load<BlockStart>(payload.data(), entries - 1).record != records) {
+    throw Damage("the directory of table " + std::to_string(number) + " is missing or fails its checksum");
+  }
+  directory.resize(entries);
+  std::memcpy(directory.data(), payload.data(), payload.size());
+}
+
+void TableWriter::add(Bytes payload) {
+  if (payload.size() > INT32_MAX) throw std::length_error("a stored record is limited to 2 GiB");
+  const size_t used = 4 * open_ends_.size() + open_records_.size();
+  const size_t room = pages_for(used) * kPageSize - kPageHeader;
+  // A block takes further pages rather than leave more than a twelfth of itself empty.
+  if (used + payload.size() + 8 > room && (room - used) * 12 <= room) close_block();
+  open_records_.append(payload);
+  append(open_records_, record_checksum(number_, records_++, payload));
+  open_ends_.push_back(open_records_.size());
+}
+
+void TableWriter::close_block() {
+  if (open_ends_.empty()) return;
+  const uint32_t header = 4 * open_ends_.size();
+  std::string& block = closed_.emplace_back();
+  block.reserve(header + open_records_.size());
+  for (const uint32_t end : open_ends_) append(block, header + end);
+  block += open_records_;
+  directory_.push_back({static_cast<uint32_t>(records_ - open_ends_.size()), pages_});
+  pages_ += pages_for(block.size());
+  waiting_bytes_ += block.size();
+  open_ends_.clear();
+  open_records_.clear();
+}
+
+std::vector<std::pair<std::string, std::string>> TableWriter::take(bool last) {
+  if (last) close_block();
+  std::vector<std::pair<std::string, std::string>> items;
+  uint32_t block = directory_.size() - closed_.size();
+  for (std::string& value : closed_) items.emplace_back(block_key(number_, block++), std::move(value));
+  closed_.clear();
+  waiting_bytes_ = 0;
+  if (last) {
+    directory_.push_back({records_, pages_});
+    std::string value(reinterpret_cast<const char*>(directory_.data()),
+                      directory_.size() * sizeof(BlockStart));
+    append(value, record_checksum(number_, kDirectoryBlock, value));
+    items.emplace_back(block_key(number_, kDirectoryBlock), std::move(value));
+  }
+  return items;
+}
+
+Table TableWriter::finish_in_memory() {
+  close_block();
+  directory_.push_back({records_, pages_});
+  return Table{0, records_, Structure::kResident, std::move(directory_), std::move(closed_)};
+}
+
+}  // namespace fgstore

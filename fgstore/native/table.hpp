@@ -1,0 +1,76 @@
+// A table: an immutable sequence of checksummed records, packed into blocks of whole 4 KiB pages.
+//
+//   block      u32 end of each record, from the block's start | the records
+//   record     payload | u32 checksum, seeded with the table's and the record's number
+//   directory  for each block and once for the end: u32 first record, u32 first page | u32 checksum
+//
+// A record never straddles blocks. A block of n pages holds at most n * 4096 - 16 bytes, which leaves
+// room for the page header of the store underneath.
+#pragma once
+
+#include <string>
+#include <vector>
+
+#include "bytes.hpp"
+
+namespace fgstore {
+
+constexpr uint32_t kPageSize = 4096;
+constexpr uint32_t kPageHeader = 16;
+constexpr uint32_t kDirectoryBlock = kNone;
+
+// What a table holds, for counting block reads. Reads of kResident tables are free.
+enum class Structure : uint8_t { kIdLists, kAdjacency, kNestedIgi, kOther, kResident };
+
+struct BlockStart {
+  uint32_t record, page;
+};
+
+struct Table {
+  uint32_t number = 0;  // 0 for a table that lives only in memory
+  uint32_t records = 0;
+  Structure structure = Structure::kResident;
+  std::vector<BlockStart> directory;  // empty until a Reader first opens a stored table
+  std::vector<std::string> blocks;    // only for a table in memory
+
+  uint32_t block_of(uint32_t record) const;
+  void load_directory(Bytes stored);
+};
+
+// 't', then the table's and the block's number, big-endian so that keys sort in the order of writing.
+std::string block_key(uint32_t table, uint32_t block);
+
+uint32_t record_checksum(uint32_t table, uint32_t record, Bytes payload);
+
+// For one thread at a time.
+class TableWriter {
+ public:
+  explicit TableWriter(uint32_t number) : number_(number) {}
+
+  void add(Bytes payload);
+
+  // The keys and values that are ready to be stored, in key order. They are handed out once.
+  // With `last`, they include the open block and the directory, and the writer is spent.
+  std::vector<std::pair<std::string, std::string>> take(bool last);
+
+  // Everything added, as a table in memory. For a writer of number 0 that nothing was taken from.
+  Table finish_in_memory();
+
+  uint32_t number() const { return number_; }
+  uint32_t records() const { return records_; }
+  uint32_t pages() const { return pages_; }
+  size_t waiting_bytes() const { return waiting_bytes_; }
+
+ private:
+  void close_block();
+
+  uint32_t number_;
+  uint32_t records_ = 0, pages_ = 0;
+  size_t waiting_bytes_ = 0;
+  std::vector<uint32_t> open_ends_;
+  std::string open_records_;
+  std::vector<std::string> closed_;
+  std::vector<BlockStart> directory_;
+};
+
+}  // namespace fgstore

@@ -1,0 +1,19 @@
+// Hands candidates to the matcher, in id order.
+#pragma once
+
+#include "id_set.hpp"
+#include "matcher.hpp"
+#include "reader.hpp"
+
+namespace fgstore {
+
+struct Verified {
+  IdSet matches;
+  uint32_t tested = 0;  // the first so many candidates; fewer than all after a limit or a stop
+};
+
+// The candidates that contain the matcher's query, `limit` at most.
+Verified verify(const Matcher& matcher, Records& adjacency, const IdSet& candidates, uint32_t limit,
+                Meter& meter);
+
+}  // namespace fgstore

@@ -1,0 +1,144 @@
+#include "walk.hpp"
+
+namespace fgstore {
+
+WalkTree::WalkTree(std::shared_ptr<const CodeTree> tree)
+    : tree_(std::move(tree)), first_fan_(tree_->size() + 1) {
+  const Alphabet& alphabet = *tree_->alphabet();
+  if (tree_->most_edges() >= kForward - 1) throw std::length_error("a pattern is too large to walk");
+  for (uint32_t node = 1; node < tree_->size(); ++node) {
+    first_fan_[node] = fans_.size();
+    for (uint32_t child = tree_->first_child(node); child < tree_->last_child(node); ++child) {
+      const CodeEdge edge = tree_->nodes()[child].edge;
+      const uint16_t to = edge.forward() ? kForward : edge.to;
+      if (fans_.size() == first_fan_[node] || fans_.back().from != edge.from || fans_.back().to != to) {
+        fans_.push_back({static_cast<uint16_t>(edge.from), to, 0, static_cast<uint32_t>(children_.size())});
+      }
+      const uint32_t local = alphabet.local(edge.arc);
+      fans_.back().arcs |= uint32_t{1} << std::min(local, kRareArc);
+      if (local >= kRareArc) continue;
+      children_.resize(std::max<size_t>(children_.size(), fans_.back().children + local + 1));
+      children_[fans_.back().children + local].node = child;
+    }
+  }
+  first_fan_.back() = fans_.size();
+  for (Child& child : children_) child = describe(child.node);
+}
+
+Walk::Walk(const WalkTree& tree, Meter& meter)
+    : layout_(tree), meter_(meter), images_(tree.tree().most_edges() + 2), seen_(tree.tree().size()) {
+  found_.reserve(512);
+}
+
+void Walk::prepare(const Graph& graph) {
+  const Alphabet& alphabet = *layout_.tree().alphabet();
+  graph_ = &graph;
+  for (const Found found : found_) seen_[found.node] = 0;
+  found_.clear();
+  vertices_.resize(graph.size());
+  neighbours_.resize(graph.half_edges.size());
+  for (uint32_t vertex = 0; vertex < graph.size(); ++vertex) {
+    vertices_[vertex] = {0, graph.offset(vertex), graph.offset(vertex + 1), 0};
+    for (uint32_t at = graph.offset(vertex); at < graph.offset(vertex + 1); ++at) {
+      const uint32_t local = std::min(alphabet.local(graph.edge_label(at)), WalkTree::kRareArc);
+      neighbours_[at] = {graph.to(at), local};
+      vertices_[vertex].arcs |= uint32_t{1} << local;
+    }
+  }
+}
+
+inline void Walk::note(uint32_t node, uint64_t vertices) {
+  if (seen_[node]) return;
+  seen_[node] = 1;
+  found_.push_back({node, vertices});
+  allowance_ += reward_;
+}
+
+WalkTree::Child Walk::rare_child(uint32_t node, CodeEdge edge) const {
+  const uint32_t child = layout_.tree().child(node, edge);
+  return layout_.describe(child == kNone ? 0 : child);
+}
+
+// Extends one embedding of `node`, whose `count` vertices are in `images_`, by each child's edge.
+void Walk::expand(const WalkTree::Child node, const uint32_t count, const uint64_t vertices) {
+  if (--allowance_ < 0) return;
+  Vertex* const graph = vertices_.data();
+  const Neighbour* const neighbours = neighbours_.data();
+  uint32_t* const images = images_.data();
+  const WalkTree::Fan* const fans = layout_.fans_.data();
+  for (uint32_t number = node.first_fan; number < node.last_fan; ++number) {
+    const WalkTree::Fan fan = fans[number];
+    const Vertex from = graph[images[fan.from]];
+    if ((from.arcs & fan.arcs) == 0) continue;
+    const bool forward = fan.to == WalkTree::kForward;
+    for (uint32_t at = from.first; at < from.last; ++at) {
+      const Neighbour next = neighbours[at];
+      const uint32_t open = forward ? !graph[next.vertex].used : next.vertex == images[fan.to];
+      if ((open & (fan.arcs >> next.local)) == 0) continue;
+      const WalkTree::Child child =
+          next.local < WalkTree::kRareArc
+              ? layout_.children_[fan.children + next.local]
+              : rare_child(node.node, {fan.from, forward ? count : fan.to, graph_->edge_label(at)});
+      if (child.node == 0) continue;
+      note(child.node, vertices | bit_of(next.vertex));
+      if (child.first_fan == child.last_fan) continue;
+      if (!forward) {
+        expand(child, count, vertices);
+        continue;
+      }
+      images[count] = next.vertex;
+      graph[next.vertex].used = 1;
+      expand(child, count + 1, vertices | bit_of(next.vertex));
+      graph[next.vertex].used = 0;
+    }
+  }
+}
+
+bool Walk::sample(const Graph& graph, uint64_t limit) {
+  prepare(graph);
+  allowance_ = limit;
+  for (uint32_t vertex = 0; vertex < graph.size(); ++vertex) {
+    for (const HalfEdge edge : graph.around(vertex)) {
+      if (edge.label % 2 != 0) continue;  // a minimum code starts from the near end
+      const WalkTree::Child child = rare_child(0, {0, 1, edge.label});
+      if (child.node == 0) continue;
+      const uint64_t vertices = bit_of(vertex) | bit_of(edge.to);
+      note(child.node, vertices);
+      images_[0] = vertex;
+      images_[1] = edge.to;
+      vertices_[vertex].used = vertices_[edge.to].used = 1;
+      expand(child, 2, vertices);
+      vertices_[vertex].used = vertices_[edge.to].used = 0;
+    }
+  }
+  meter_.tick(graph.size() + limit + reward_ * found_.size() - allowance_);
+  return allowance_ >= 0;
+}
+
+bool Walk::complete(const Graph& graph, uint64_t patience, bool quits) {
+  // Testing a pattern costs about as much as this many embeddings, so each find buys more of them.
+  reward_ = 200;
+  return sample(graph, 20'000) || test_existence(graph, patience, quits);
+}
+
+bool Walk::test_existence(const Graph& graph, uint64_t patience, bool quits) {
+  const CodeTree& tree = layout_.tree();
+  std::vector<bool> has_arc(tree.alphabet()->arc_count());
+  for (const HalfEdge edge : graph.half_edges) has_arc[edge.label] = true;
+  bool decided = true;
+  for (size_t next = 0; next < found_.size(); ++next) {
+    const uint32_t parent = found_[next].node;
+    for (uint32_t node = tree.first_child(parent); node < tree.last_child(parent); ++node) {
+      if (seen_[node] || !has_arc[tree.nodes()[node].edge.arc]) continue;
+      const Verdict verdict =
+          code_matcher(tree.code(node), *tree.alphabet()).test(ArrayView(graph), search_, meter_, patience);
+      meter_.tick(100);
+      decided &= verdict != Verdict::kUndecided;
+      if (!decided && quits) return false;
+      if (verdict != Verdict::kNo) note(node, 0);
+    }
+  }
+  return decided;
+}
+
+}  // namespace fgstore

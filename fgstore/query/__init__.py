@@ -1,0 +1,1 @@
+"""The query executor: ask the index, verify its candidates, count the reads."""

@@ -1,0 +1,57 @@
+"""A query's options, checked."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from numbers import Real
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from fgstore.errors import InputError
+from fgstore.index.methods import method_named
+from fgstore.resources import whole_number
+
+
+class QueryOptions(NamedTuple):
+    method: str | None = None
+    limit: int | None = None
+    after: int = -1
+    within: NDArray[np.int64] | None = None  # ascending
+    timeout: float | None = None
+    threads: int = 1
+
+
+def query_options(
+    method: str | None,
+    limit: int | None,
+    after: int | None,
+    within: Iterable[int] | None,
+    timeout: float | None,
+    threads: int,
+) -> QueryOptions:
+    if method is not None:
+        method_named(method)
+    if timeout is not None and not (isinstance(timeout, Real) and timeout >= 0):
+        raise InputError(f"timeout must be a number of seconds, 0 or more, not {timeout!r}")
+    return QueryOptions(
+        method,
+        None if limit is None else whole_number("limit", limit, 0),
+        -1 if after is None else whole_number("after", after, -1),
+        None if within is None else np.unique(id_array("within", within)),
+        None if timeout is None else float(timeout),
+        threads,
+    )
+
+
+def id_array(name: str, ids: Iterable[int] | int) -> NDArray[np.int64]:
+    try:
+        array = np.asarray(
+            list(ids) if isinstance(ids, Iterable) and not isinstance(ids, np.ndarray) else ids
+        )
+    except ValueError:
+        array = None
+    if array is None or array.ndim > 1 or (array.size and array.dtype.kind not in "iu"):
+        raise InputError(f"{name} must be graph ids, which are whole numbers")
+    return array.astype(np.int64).reshape(-1)

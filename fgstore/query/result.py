@@ -1,0 +1,68 @@
+"""What a query returns."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+STRUCTURES = ("id_lists", "adjacency", "nested_igi", "other")
+
+
+@dataclass(frozen=True)
+class Stats:
+    """What an answer cost.
+
+    `candidates` passed the filter, and `verified` of them were handed to the matcher. `reads` counts the
+    distinct 4 KiB blocks that were needed, by structure.
+    """
+
+    method: str
+    candidates: int
+    verified: int
+    reads: dict[str, int]
+
+    @property
+    def block_reads(self) -> int:
+        return sum(self.reads.values())
+
+
+class Result:
+    """The graphs that answer a query.
+
+    `ids` ascend. `complete` is false only if a limit or a timeout cut them short; the same query with
+    `after=ids[-1]` then goes on from there. `note` says why there can be no answer, where that is known.
+    """
+
+    __slots__ = ("_costs", "complete", "ids", "note", "timed_out")
+
+    def __init__(
+        self,
+        ids: NDArray[np.int64],
+        complete: bool,
+        timed_out: bool,
+        note: str | None,
+        costs: tuple[str, int, int, Sequence[int]],
+    ) -> None:
+        self.ids = ids
+        self.complete = complete
+        self.timed_out = timed_out
+        self.note = note
+        self._costs = costs
+
+    @property
+    def stats(self) -> Stats:
+        method, candidates, verified, reads = self._costs
+        return Stats(method, candidates, verified, dict(zip(STRUCTURES, reads, strict=True)))
+
+    def __len__(self) -> int:
+        return len(self.ids)
+
+    def __iter__(self) -> Iterator[int]:
+        return map(int, self.ids)
+
+    def __repr__(self) -> str:
+        ids = np.array2string(self.ids, separator=", ", threshold=10)
+        return f"Result({len(self)} graphs{'' if self.complete else ', not complete'}, ids={ids})"

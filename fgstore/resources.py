@@ -1,0 +1,83 @@
+"""What a job may use: memory, threads, and a way to report progress."""
+
+from __future__ import annotations
+
+import os
+import re
+from collections.abc import Callable
+from dataclasses import dataclass
+from numbers import Integral
+
+from fgstore.errors import InputError, MemoryBudgetError
+
+MIB = 1 << 20
+DEFAULT_MEMORY = 1024 * MIB
+# Python and the libraries that fgstore imports take about this much before any work starts.
+_BASELINE = 40 * MIB
+_LEAST_MEMORY = 64 * MIB
+_MEMORY_PER_THREAD = 8 * MIB
+
+# Called with a stage's name, how much of it is done, and its total if that is known.
+Progress = Callable[[str, int, "int | None"], object]
+
+
+def no_progress(stage: str, done: int, total: int | None) -> None:
+    pass
+
+
+@dataclass(frozen=True)
+class Resources:
+    memory: int
+    threads: int
+    progress: Progress = no_progress
+
+    @classmethod
+    def of(cls, memory: int | str | None, threads: int | None, progress: Progress = no_progress) -> Resources:
+        """Check a user's settings. Threads that the memory cannot feed are not started."""
+        budget = DEFAULT_MEMORY if memory is None else parse_size(memory)
+        if budget < _LEAST_MEMORY:
+            raise MemoryBudgetError(
+                f"a memory budget of {format_size(budget)} is too small for fgstore to run in; "
+                f"raise --memory to {_LEAST_MEMORY // MIB}M or more"
+            )
+        wanted = _cores() if threads is None else whole_number("threads", threads, 1)
+        return cls(budget, min(wanted, (budget - _BASELINE) // _MEMORY_PER_THREAD), progress)
+
+    @property
+    def workspace(self) -> int:
+        """The bytes left for a job's own data."""
+        return self.memory - _BASELINE
+
+    def too_small(self, cause: str, other_ways: str = "") -> MemoryBudgetError:
+        advice = f"raise --memory, or {other_ways}" if other_ways else "raise --memory"
+        return MemoryBudgetError(f"{cause} in a memory budget of {format_size(self.memory)}; {advice}")
+
+
+def parse_size(size: int | str) -> int:
+    """Bytes from a number or from text such as `256M` or `1.5GiB`. Units are powers of 1024."""
+    if not isinstance(size, str):
+        return whole_number("a size in bytes", size, 0)
+    match = re.fullmatch(r"(\d+(?:\.\d+)?) ?(?:([KMGT])I?)?B?", size.strip().upper())
+    if match is None:
+        raise InputError(f"{size!r} is not a size; write it like 256M or 2G")
+    return int(float(match[1]) * (1 << 10 * " KMGT".index(match[2] or " ")))
+
+
+def format_size(size: float) -> str:
+    for unit in ("bytes", "KiB", "MiB", "GiB"):
+        if size < 1024:
+            return f"{size:.4g} {unit}"
+        size /= 1024
+    return f"{size:.4g} TiB"
+
+
+def whole_number(name: str, value: object, least: int) -> int:
+    if isinstance(value, bool) or not isinstance(value, Integral) or int(value) < least:
+        raise InputError(f"{name} must be a whole number of at least {least}, not {value!r}")
+    return int(value)
+
+
+def _cores() -> int:
+    if hasattr(os, "sched_getaffinity"):
+        return len(os.sched_getaffinity(0))
+    return os.cpu_count() or 1

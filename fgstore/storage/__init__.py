@@ -1,0 +1,1 @@
+"""The ADI store in LMDB. docs/format.md describes its bytes."""

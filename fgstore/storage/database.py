@@ -1,0 +1,263 @@
+"""An open store. LMDB allows one of these for each store in a process, so handles share it."""
+
+from __future__ import annotations
+
+import os
+import threading
+from collections.abc import Iterator
+from contextlib import ExitStack, closing, contextmanager, suppress
+from functools import partial
+
+from fgstore.errors import BusyError, DamageError, Error, StoreError
+from fgstore.storage import folder
+from fgstore.storage.lmdb_file import LmdbError, LmdbFile, Transaction, damaged
+from fgstore.storage.locks import FileLock
+from fgstore.storage.manifest import FORMAT_KEY, FORMAT_PREFIX, FORMAT_VERSION
+from fgstore.storage.marker import NAME as MARKER
+from fgstore.storage.marker import Marker, read_marker, write_marker
+from fgstore.storage.snapshot import Snapshot, load_snapshot
+from fgstore.storage.staging import Items, KeyRanges
+from fgstore.storage.view import View
+
+_OPEN_WAIT = 60.0  # seconds; others hold a store to themselves only to swap or commit a file
+_ALONE_WAIT = 3.0  # long enough for a passing query, and no use against a program that keeps the store open
+
+# Reentrant, because the garbage collector may close a handle or a view at any moment.
+_mutex = threading.RLock()
+_databases: list[Database] = []
+
+
+class Database:
+    """Any number of threads may use it. It stays open while it has a handle or a view."""
+
+    def __init__(self, path: str) -> None:
+        self.path = os.path.abspath(path)
+        self._handles = 0
+        self._views = 0
+        self._inherited: LmdbFile | None = None
+        self._file: LmdbFile | None = None
+        self._state: tuple[int, Snapshot] | None = None  # and the transaction that saw it
+
+    @classmethod
+    def attach(cls, path: str) -> Database:
+        """The process's database for that folder. Each call is matched by one of `detach`."""
+        folder.require_store(path)
+        with _mutex, folder.os_errors(f"cannot open {path}"):
+            identity = _identity(path)
+            database = next((known for known in _databases if known._identity == identity), None)
+            if database is None:
+                database = cls(path)
+                database._open()
+                _databases.append(database)
+            database._handles += 1
+            return database
+
+    def discard_if_new(self) -> None:
+        """Remove the store if nothing was ever committed to it and nobody else has it open."""
+        with _mutex, suppress(Error, OSError), closing(folder.writer_lock(self.path, 0)):
+            if self._handles == 1 and self.latest()[0].head.commit == 1:
+                self._presence.acquire(True, 0, "")
+                folder.remove_store(self.path)
+
+    def detach(self) -> None:
+        with _mutex:
+            self._handles -= 1
+            self._close_if_unused()
+
+    def read(self, buffer_pages: int = 0, snapshot: Snapshot | None = None) -> View:
+        """A view of the latest commit, or of a writer's own draft."""
+        with _mutex:
+            file = self._file or self._reopen()
+            if self._views == 0 and not self._registers_readers:
+                self._commit_lock.acquire(False, _OPEN_WAIT, f"a writer is committing to {self.path}")
+            state = self._state
+            transaction = file.begin(may_remap=self._views == 0)
+            self._views += 1
+        close = partial(self._end_read, file, transaction)
+        try:
+            if snapshot is None:
+                current = state is not None and state[0] == transaction.id()
+                snapshot = state[1] if current and state is not None else self._refresh(transaction, state)
+            return View(self.path, snapshot, transaction.get, close, buffer_pages)
+        except BaseException:
+            close()
+            raise
+
+    def commit(self, puts: Items, drops: KeyRanges, wait: float, result: Snapshot | None = None) -> None:
+        """For the holder of the writer lock. `result` is the state that the commit publishes, if any."""
+        file = self._file or self._reopen()
+        self._commit_lock.acquire(True, wait, f"a reader without write access is using {self.path}")
+        try:
+            file.commit(puts, drops)
+        finally:
+            self._commit_lock.release()
+        if result is not None:
+            write_marker(
+                self.path, Marker(result.head.commit, os.fstat(self._commit_lock.descriptor).st_size)
+            )
+            self._state = (-1, result)
+
+    def latest(self) -> tuple[Snapshot, bytes]:
+        """For the holder of the writer lock: the state, and the highest key in the file."""
+        with self.read() as view:
+            assert self._file is not None
+            return view.snapshot, self._file.last_key()
+
+    def prepare_to_write(self) -> None:
+        with _mutex:
+            file = self._file or self._reopen()
+        if not self._writable:
+            raise StoreError(f"cannot write to {self.path}: it is read-only for this user")
+        file.clear_dead_readers()
+
+    @contextmanager
+    def alone(self) -> Iterator[None]:
+        """Keep every other process out, or raise BusyError."""
+        if self._views:
+            raise BusyError(f"compacting needs {self.path} to itself, but this program is still reading it")
+        try:
+            try:
+                self._presence.acquire(True, _ALONE_WAIT, f"another process has {self.path} open")
+            except BusyError:
+                raise BusyError(
+                    f"compacting needs {self.path} to itself, but another process has it open; "
+                    "close it there and try again. Nothing was changed"
+                ) from None
+            yield
+        finally:
+            self._presence.acquire(False, _OPEN_WAIT, f"{self.path} is being compacted")
+
+    def install_next_data(self) -> None:
+        """For the holder of the writer lock: swap in the compacted file."""
+        with _mutex, self.alone():
+            self._close_file()
+            try:
+                folder.install_next_data(self.path)
+            finally:
+                self._open_file()
+            with self.read() as view:
+                write_marker(self.path, Marker(view.snapshot.head.commit, self.file_size))
+
+    @property
+    def file_size(self) -> int:
+        return os.path.getsize(os.path.join(self.path, folder.DATA))
+
+    def _open(self) -> None:
+        with ExitStack() as undo:
+            self._presence = FileLock(self.path)  # held shared for as long as the store is open
+            undo.callback(self._presence.close)
+            self._presence.acquire(False, _OPEN_WAIT, f"{self.path} is being compacted")
+            self._open_file()
+            undo.pop_all()
+
+    def _reopen(self) -> LmdbFile:
+        """After a fork."""
+        with _mutex, folder.os_errors(f"cannot open {self.path}"):
+            if self._handles == 0:
+                raise StoreError(f"{self.path} is closed")
+            if self._inherited is not None:
+                self._inherited.close()
+                self._inherited = None
+            if self._file is None:
+                self._presence.close()
+                self._open()
+            assert self._file is not None
+            return self._file
+
+    def _open_file(self) -> None:
+        marker = read_marker(self.path)  # before the data, which can then only be ahead of it
+        size = self.file_size
+        if size == 0 or (marker is not None and size < marker.file_size):
+            raise damaged(self.path, f"{folder.DATA} has been cut short, to {size:,} bytes")
+        reader_table = os.path.join(self.path, folder.READER_TABLE)
+        self._registers_readers = os.access(
+            reader_table if os.path.exists(reader_table) else self.path, os.W_OK
+        )
+        self._writable = self._registers_readers and os.access(os.path.join(self.path, folder.DATA), os.W_OK)
+        self._identity = _identity(self.path)
+        self._least_commit = 0 if marker is None else marker.commit
+        self._state = None
+        self._commit_lock = FileLock(os.path.join(self.path, folder.DATA))
+        try:
+            self._file = LmdbFile(
+                self.path, shared=True, readonly=not self._writable, lock=self._registers_readers
+            )
+            if marker is None and self._file.used_bytes() > self.file_size:
+                raise damaged(self.path, f"{folder.DATA} has been cut short, to {size:,} bytes")
+            with self.read():
+                pass
+        except BaseException:
+            self._close_file()
+            raise
+
+    def _refresh(self, transaction: Transaction[memoryview], state: tuple[int, Snapshot] | None) -> Snapshot:
+        known = None if state is None else state[1]
+        try:
+            if known is None:
+                _require_format(self.path, transaction.get(FORMAT_KEY))
+            snapshot = load_snapshot(transaction.get, known)
+        except (DamageError, LmdbError) as error:
+            raise damaged(self.path, error) from None
+        # `known` was current before this transaction began, so a true state is no older.
+        least = max(self._least_commit, 0 if known is None else known.head.commit)
+        if snapshot.head.commit < least:
+            way_out = f"restore it from a backup, or delete the file {MARKER} to accept the older state"
+            raise damaged(
+                self.path, f"it shows commit {snapshot.head.commit} but had reached {least}", way_out
+            )
+        with _mutex:
+            if self._state is state:
+                self._state = (transaction.id(), snapshot)
+        return snapshot
+
+    def _end_read(self, file: LmdbFile, transaction: Transaction[memoryview]) -> None:
+        with _mutex:
+            if file is not self._file:  # begun before a fork
+                return
+            transaction.abort()
+            self._views -= 1
+            if self._views == 0:
+                if not self._registers_readers:
+                    self._commit_lock.release()
+                self._close_if_unused()
+
+    def _close_if_unused(self) -> None:
+        if self._handles == 0 and self._views == 0 and self in _databases:
+            _databases.remove(self)
+            self._close_file()
+            self._presence.close()
+
+    def _close_file(self) -> None:
+        for file in (self._file, self._inherited):
+            if file is not None:
+                file.close()
+        self._file = self._inherited = None
+        self._commit_lock.close()
+
+
+def _identity(path: str) -> tuple[int, int]:
+    status = os.stat(os.path.join(path, folder.DATA))
+    return status.st_dev, status.st_ino
+
+
+def _require_format(path: str, value: memoryview | None) -> None:
+    text = b"" if value is None else bytes(value[:32])
+    version = text.removeprefix(FORMAT_PREFIX)
+    if not text.startswith(FORMAT_PREFIX) or not version.isdigit() or int(version) == 0:
+        raise StoreError(f"{path} is not an fgstore store, or is damaged: its database names no format")
+    if int(version) > FORMAT_VERSION:
+        raise StoreError(
+            f"{path} has format {int(version)}, and this fgstore reads up to {FORMAT_VERSION}; upgrade fgstore"
+        )
+
+
+def _after_fork() -> None:
+    """LMDB's handles must not be used in a child. Each store is opened again when it is next needed."""
+    global _mutex
+    _mutex = threading.RLock()
+    for database in _databases:
+        database._inherited, database._file = database._file or database._inherited, None
+        database._views = 0
+
+
+os.register_at_fork(after_in_child=_after_fork)

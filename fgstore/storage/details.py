@@ -1,0 +1,91 @@
+"""What a graph carries besides its structure, stored apart so that searches never read it.
+
+    record  the name in UTF-8, or FE for none | if there is more: FF, then a msgpack map
+
+Neither byte occurs in UTF-8. A name also puts its graph in one of the run's name lists, by its hash.
+"""
+
+from __future__ import annotations
+
+from array import array
+from collections.abc import Mapping
+from typing import Any
+from zlib import crc32
+
+import msgpack
+import numpy as np
+
+from fgstore.batch import Batch
+from fgstore.errors import InputError
+from fgstore.native import kernels
+from fgstore.storage.edge_table import require_unicode
+
+_NO_NAME = b"\xfe"
+_MORE = b"\xff"
+_NAME_LISTS = 1024
+_TUPLE, _BIG_INTEGER = 1, 2  # msgpack extension types
+
+
+def encode_details(batch: Batch) -> list[bytes]:
+    records = [_NO_NAME if name is None else require_unicode(name) for name in batch.names]
+    for position, extras in batch.extras.items():
+        try:
+            records[position] += _MORE + _pack(extras)
+        except (TypeError, ValueError, RecursionError) as error:
+            name = batch.names[position]
+            graph = "a graph" if name is None else f"graph {name!r}"
+            raise InputError(f"the properties or keys of {graph} cannot be stored: {error}") from None
+    return records
+
+
+def name_of(record: bytes) -> str | None:
+    name = record.partition(_MORE)[0]
+    return None if name == _NO_NAME else name.decode()
+
+
+def extras_of(record: bytes) -> dict[str, Any]:
+    """The graph's `keys`, `properties` and `molecule`, those that it has."""
+    packed = record.partition(_MORE)[2]
+    return _unpack(packed) if packed else {}
+
+
+def name_list(name: str) -> int:
+    return crc32(require_unicode(name)) % _NAME_LISTS
+
+
+def name_memberships(records: list[bytes]) -> kernels.Memberships:
+    packed = array("I")
+    for record in records:
+        name = record.partition(_MORE)[0]
+        packed.extend((0,) if name == _NO_NAME else (1, crc32(name) % _NAME_LISTS))
+    return kernels.Memberships(packed.tobytes())
+
+
+def _pack(value: object) -> bytes:
+    packed: bytes = msgpack.packb(value, default=_plain, strict_types=True)
+    return packed
+
+
+def _unpack(packed: bytes) -> Any:
+    return msgpack.unpackb(packed, ext_hook=_extension, strict_map_key=False)
+
+
+def _plain(value: Any) -> object:
+    """A value that msgpack does not take as it is, in a form that reads back equal."""
+    if isinstance(value, tuple):
+        return msgpack.ExtType(_TUPLE, _pack(list(value)))
+    if isinstance(value, np.ndarray | np.generic):
+        return value.tolist()
+    if isinstance(value, int):
+        return msgpack.ExtType(_BIG_INTEGER, hex(value).encode())
+    if isinstance(value, str):
+        return str.__str__(value)
+    if isinstance(value, Mapping):
+        return dict(value)
+    if isinstance(value, list):
+        return list(value)
+    raise TypeError(f"a {type(value).__name__} is not text, a number, bytes, a list, a tuple or a dict")
+
+
+def _extension(code: int, data: bytes) -> object:
+    return tuple(_unpack(data)) if code == _TUPLE else int(data, 16)

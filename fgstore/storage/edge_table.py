@@ -1,0 +1,122 @@
+"""The edge table, ADI's first level: the store's labels and distinct edges, numbered for good."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from fgstore.batch import Batch
+from fgstore.errors import InputError
+from fgstore.native import kernels
+
+MOST_LABELS = 1 << 30  # of each kind; higher numbers stand for wildcards
+_BYTES_PER_ENTRY = 200  # roughly what a label or an edge type takes in memory
+
+
+class Labels:
+    """Texts numbered in order of arrival."""
+
+    def __init__(self, texts: list[str]) -> None:
+        self.texts = texts
+        self.numbers = dict(zip(texts, range(len(texts)), strict=True))
+
+    def intern(self, texts: list[str]) -> list[int]:
+        for text in texts:
+            if text not in self.numbers:
+                require_unicode(text)
+                self.numbers[text] = len(self.texts)
+                self.texts.append(text)
+        if len(self.texts) > MOST_LABELS:
+            raise InputError(f"a store holds at most {MOST_LABELS:,} distinct labels")
+        return [self.numbers[text] for text in texts]
+
+
+class EdgeTable:
+    """Snapshots share one of these. A writer that must add to it works on a copy.
+
+    A type is a distinct edge, or a vertex label on its own. Supports change with every commit, so the
+    snapshot holds those.
+    """
+
+    def __init__(self, directed: bool) -> None:
+        self.directed = directed
+        self.vertex_labels = Labels([])
+        self.edge_labels = Labels([])
+        self.types = kernels.EdgeTypes()
+
+    @property
+    def memory(self) -> int:
+        return _BYTES_PER_ENTRY * sum(self._sizes())
+
+    def copy(self) -> EdgeTable:
+        copy = EdgeTable(self.directed)
+        copy.vertex_labels = Labels(self.vertex_labels.texts.copy())
+        copy.edge_labels = Labels(self.edge_labels.texts.copy())
+        copy.types = self.types.copy()
+        return copy
+
+    def additions(self, earlier: EdgeTable | None) -> list[Any] | None:
+        """What was added since an earlier state, or since nothing, in the form that `add` takes."""
+        vertices, edges, types = (0, 0, 0) if earlier is None else earlier._sizes()
+        if earlier is not None and earlier._sizes() == self._sizes():
+            return None
+        flat = self.types.flat(types).tobytes()
+        return [self.vertex_labels.texts[vertices:], self.edge_labels.texts[edges:], flat]
+
+    def add(self, additions: list[Any]) -> None:
+        vertex_labels, edge_labels, types = additions
+        self.vertex_labels.intern(vertex_labels)
+        self.edge_labels.intern(edge_labels)
+        self.types.add_flat(types)
+
+    def encode(self, batch: Batch, intern: bool) -> tuple[list[bytes], kernels.Memberships] | None:
+        """Each graph's adjacency record and types. Without `intern`, None if anything is new."""
+        if intern:
+            vertex_numbers = self.vertex_labels.intern(batch.vertex_labels)
+            edge_numbers = self.edge_labels.intern(batch.edge_labels)
+        else:
+            try:
+                vertex_numbers = [self.vertex_labels.numbers[label] for label in batch.vertex_labels]
+                edge_numbers = [self.edge_labels.numbers[label] for label in batch.edge_labels]
+            except KeyError:
+                return None
+        records = kernels.encode_graphs(
+            batch.sizes, batch.vertices, batch.edges, vertex_numbers, edge_numbers, self.directed
+        )
+        types = self.types.of_records(records, self.directed, intern)
+        return None if types is None else (records, types)
+
+    def types_of(self, records: list[bytes]) -> kernels.Memberships | None:
+        """The types in each stored record, or None if the table lacks one."""
+        return self.types.of_records(records, self.directed, False)
+
+    def spell(self, vertices: list[int], edges: list[tuple[int, int, int]]) -> tuple[list[str], list[Any]]:
+        """A graph's labels as text."""
+        vertex_texts, edge_texts = self.vertex_labels.texts, self.edge_labels.texts
+        return [vertex_texts[label] for label in vertices], [
+            (u, v, edge_texts[label]) for u, v, label in edges
+        ]
+
+    def triples(self) -> NDArray[np.uint32]:
+        """A row a type: vertex label, half-edge label, vertex label. A lone vertex has NONE for the rest."""
+        return self.types.flat().reshape(-1, 3)
+
+    def number_of(self, source: str, label: str, target: str) -> int | None:
+        """The number of a distinct edge, if the store has ever held it."""
+        vertices, edges = self.vertex_labels.numbers, self.edge_labels.numbers
+        if source not in vertices or target not in vertices or label not in edges:
+            return None
+        number = self.types.find(vertices[source], edges[label], vertices[target], self.directed)
+        return None if number == kernels.NONE else number
+
+    def _sizes(self) -> tuple[int, int, int]:
+        return len(self.vertex_labels.texts), len(self.edge_labels.texts), len(self.types)
+
+
+def require_unicode(text: str) -> bytes:
+    try:
+        return text.encode()
+    except UnicodeEncodeError:
+        raise InputError(f"{text!r} is not valid Unicode text") from None

@@ -1,0 +1,115 @@
+"""One LMDB file: opening it, and the only code that writes to it."""
+
+from __future__ import annotations
+
+import errno
+import os
+from collections.abc import Iterable
+from typing import Any
+
+import lmdb
+
+from fgstore.errors import DamageError, Error, StoreError
+
+LmdbError = lmdb.Error
+Transaction = lmdb.Transaction
+
+_GENEROUS_MAP = 1 << 40  # address space only: it costs neither memory nor disk
+_READER_SLOTS = 4096
+_OUT_OF_SPACE = [os.strerror(code) for code in (errno.ENOSPC, errno.EIO, errno.EDQUOT, errno.EFBIG)]
+_DAMAGE = (lmdb.CorruptedError, lmdb.PageNotFoundError, lmdb.InvalidError, lmdb.VersionMismatchError)
+
+
+class LmdbFile:
+    def __init__(
+        self, path: str, *, shared: bool, readonly: bool = False, lock: bool = True, sync: bool = True
+    ):
+        """Open a store's folder if `shared`, and otherwise a single file that nobody else uses."""
+        self.path = path
+        data = os.path.join(path, "data.mdb") if shared else path
+        size = os.path.getsize(data) if os.path.exists(data) else 0
+        options: dict[str, Any] = {
+            "subdir": shared,
+            "readonly": readonly,
+            "lock": lock and shared,
+            "sync": sync,
+        }
+        options.update(lib_version=0, readahead=False, create=False, max_readers=_READER_SLOTS, mode=0o666)
+        map_size = max(_GENEROUS_MAP, 4 * size)
+        while True:
+            try:
+                self._environment = lmdb.open(path, map_size=map_size, **options)
+                return
+            except lmdb.MemoryError as error:  # the address space is limited: take less of it
+                map_size //= 4
+                if map_size < max(size, 1 << 24):
+                    raise StoreError(f"cannot map {path} into memory: {error}") from None
+            except lmdb.Error as error:
+                raise explain(error, path) from None
+
+    def begin(self, may_remap: bool = True) -> Transaction[memoryview]:
+        """A read transaction. Its views point into the map, and must not outlive it."""
+        try:
+            try:
+                return self._environment.begin(buffers=True)
+            except lmdb.MapResizedError:
+                if not may_remap:  # it would pull the map from under another transaction
+                    raise
+                self._environment.set_mapsize(2 * self.used_bytes())
+            except lmdb.ReadersFullError:
+                self.clear_dead_readers()
+            return self._environment.begin(buffers=True)
+        except lmdb.Error as error:
+            raise explain(error, self.path) from None
+
+    def commit(self, puts: Iterable[tuple[bytes, bytes]], drops: Iterable[tuple[bytes, bytes]] = ()) -> None:
+        """Store each value, then delete each range of keys [first, last), and sync: all or nothing."""
+        try:
+            with self._environment.begin(write=True, buffers=True) as transaction:
+                for key, value in puts:
+                    transaction.put(key, value)
+                for first, last in drops:
+                    cursor = transaction.cursor()
+                    while cursor.set_range(first) and bytes(cursor.key()) < last:
+                        cursor.delete()
+        except lmdb.Error as error:
+            raise explain(error, self.path, writing=True) from None
+
+    def last_key(self) -> bytes:
+        try:
+            with self._environment.begin(buffers=True) as transaction:
+                cursor = transaction.cursor()
+                return bytes(cursor.key()[:32]) if cursor.last() else b""
+        except lmdb.Error as error:
+            raise explain(error, self.path) from None
+
+    def clear_dead_readers(self) -> None:
+        """A killed reader pins its pages, so the file would grow without end."""
+        self._environment.reader_check()
+
+    def used_bytes(self) -> int:
+        return (self._environment.info()["last_pgno"] + 1) * self._environment.stat()["psize"]
+
+    def close(self) -> None:
+        self._environment.close()
+
+
+def explain(error: Exception, path: str, writing: bool = False) -> Error:
+    """The error of ours that an LMDB error amounts to."""
+    if isinstance(error, (lmdb.MapFullError, lmdb.MapResizedError)):
+        return StoreError(f"{path} has outgrown this process's map of it; open it again. Nothing was changed")
+    if writing and any(text in str(error) for text in _OUT_OF_SPACE):
+        return StoreError(
+            f"cannot write to {path}: the disk is full or failing ({error}). Nothing was changed"
+        )
+    if isinstance(error, _DAMAGE):
+        return damaged(path, f"LMDB cannot read its pages ({error})")
+    return StoreError(f"cannot use {path}: {error}")
+
+
+class ExplainedDamageError(DamageError):
+    """Damage whose message names the store and the way out already."""
+
+
+def damaged(path: str, cause: object, way_out: str = "restore it from a backup") -> DamageError:
+    return ExplainedDamageError(f"{path} is damaged: {cause}; {way_out}")

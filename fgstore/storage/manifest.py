@@ -1,0 +1,97 @@
+"""The manifest names everything that a store holds, as of its last checkpoint. The head names the manifest."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+from fgstore.native import kernels
+from fgstore.storage.sealed import pack, unpack
+
+FORMAT_VERSION = 1
+FORMAT_KEY = b"format"
+FORMAT_PREFIX = b"fgstore "
+HEAD_KEY = b"last"  # sorts right after the journal, so a small commit dirties one leaf
+
+# Each run has a table of id lists for these two families, and one for each index.
+EDGE_LISTS = "edges"
+NAME_LISTS = "names"
+
+
+class TableEntry(NamedTuple):
+    number: int
+    records: int
+    pages: int
+
+    @property
+    def bytes(self) -> int:
+        return self.pages * int(kernels.PAGE_SIZE)
+
+    def table(self, structure: kernels.Structure = kernels.Structure.RESIDENT) -> kernels.Table:
+        return kernels.Table(self.number, self.records, structure)
+
+
+class Head(NamedTuple):
+    commit: int  # counts the store's commits, through compactions too
+    manifest: TableEntry
+    journal_length: int
+
+
+class RunEntry(NamedTuple):
+    """The tables of the ids from `first_id` on, one for each adjacency record."""
+
+    first_id: int
+    adjacency: TableEntry
+    details: TableEntry
+    lists: dict[str, TableEntry]
+
+    def with_lists(self, family: str, table: TableEntry) -> RunEntry:
+        return self._replace(lists={**self.lists, family: table})
+
+
+class IndexEntry(NamedTuple):
+    parameters: dict[str, Any]  # as the user gave them, for the next build
+    summary: dict[str, Any]  # what the build came to, for `info`
+    tables: dict[str, TableEntry]  # besides the runs' id lists
+    graphs: int  # live at the build
+    changes: int  # inserts and deletes in the store's life, at the build
+
+
+@dataclass(frozen=True)
+class Manifest:
+    directed: bool
+    next_id: int
+    edge_table: TableEntry
+    supports: bytes  # int64 an edge type
+    deleted: bytes  # a Roaring bitmap
+    runs: list[RunEntry]
+    indexes: dict[str, IndexEntry]
+
+    def pack(self) -> bytes:
+        return pack(vars(self))
+
+    @classmethod
+    def unpack(cls, packed: bytes) -> Manifest:
+        fields = unpack(packed)
+        fields["edge_table"] = TableEntry(*fields["edge_table"])
+        fields["runs"] = [
+            RunEntry(first_id, TableEntry(*adjacency), TableEntry(*details), _entries(lists))
+            for first_id, adjacency, details, lists in fields["runs"]
+        ]
+        fields["indexes"] = {
+            method: IndexEntry(parameters, summary, _entries(tables), graphs, changes)
+            for method, (parameters, summary, tables, graphs, changes) in fields["indexes"].items()
+        }
+        return cls(**fields)
+
+    def tables(self) -> list[TableEntry]:
+        tables = [self.edge_table]
+        for run in self.runs:
+            tables += (run.adjacency, run.details, *run.lists.values())
+        for index in self.indexes.values():
+            tables += index.tables.values()
+        return tables
+
+
+def _entries(tables: dict[str, list[int]]) -> dict[str, TableEntry]:
+    return {name: TableEntry(*fields) for name, fields in tables.items()}

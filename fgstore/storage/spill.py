@@ -1,0 +1,42 @@
+"""Scratch tables on disk, for results that are found graph by graph but wanted pattern by pattern."""
+
+from __future__ import annotations
+
+import os
+import tempfile
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+from fgstore.native import kernels
+from fgstore.resources import MIB
+from fgstore.storage.folder import os_errors
+from fgstore.storage.lmdb_file import LmdbFile
+from fgstore.storage.staging import Staging
+
+
+class Spill:
+    """An unnamed file, so nothing is left behind however the process ends.
+
+    It lies in TMPDIR if that is set, and otherwise on the store's own disk if the user may write there:
+    the system's default may be held in memory.
+    """
+
+    def __init__(self, store_path: str) -> None:
+        beside_store = "TMPDIR" not in os.environ and os.access(store_path, os.W_OK)
+        with os_errors("cannot make a scratch file (TMPDIR says where)"):
+            descriptor, path = tempfile.mkstemp(prefix="scratch-", dir=store_path if beside_store else None)
+            try:
+                self._file = LmdbFile(path, shared=False, sync=False)
+            finally:
+                os.close(descriptor)
+                os.remove(path)
+        self.staging = Staging(self._file.commit, 1, MIB)
+
+    @contextmanager
+    def read(self) -> Iterator[kernels.Reader]:
+        self.staging.flush()
+        with self._file.begin() as transaction:
+            yield kernels.Reader(transaction.get)
+
+    def close(self) -> None:
+        self._file.close()

@@ -1,0 +1,74 @@
+"""Writes tables under numbers that no manifest names yet, committing as memory fills."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable, Sequence
+
+from fgstore.native import kernels
+from fgstore.storage.manifest import TableEntry
+
+Items = list[tuple[bytes, bytes]]
+KeyRanges = list[tuple[bytes, bytes]]
+
+_PIECE = 1 << 20
+
+
+class Staging:
+    def __init__(self, commit: Callable[[Items], object], first_number: int, budget: int) -> None:
+        """`budget` is the bytes of one commit. LMDB holds them on the heap too, so they count twice."""
+        self._commit = commit
+        self._budget = budget
+        self._items: Items = []
+        self._bytes = 0
+        self.first_number = self.next_number = first_number
+
+    def new_table(self) -> kernels.TableWriter:
+        self.next_number += 1
+        return kernels.TableWriter(self.next_number - 1)
+
+    def extend(self, table: kernels.TableWriter, records: list[bytes]) -> None:
+        table.extend(records)
+        self._collect(table, last=False)
+
+    def finish(self, table: kernels.TableWriter) -> TableEntry:
+        self._collect(table, last=True)
+        return TableEntry(table.number, table.records, table.pages)
+
+    def write(self, records: Iterable[bytes]) -> TableEntry:
+        table = self.new_table()
+        for record in records:
+            self.extend(table, [record])
+        return self.finish(table)
+
+    def write_lists(
+        self,
+        reader: kernels.Reader,
+        slices: Sequence[tuple[kernels.Table, int]],
+        dropped: kernels.IdSet | None = None,
+    ) -> TableEntry:
+        """Join tables of id lists, each with the position in the run that its members count from."""
+        table = self.new_table()
+        while kernels.concatenate_lists(reader, slices, dropped or kernels.IdSet(), _PIECE, table):
+            self._collect(table, last=False)
+        return self.finish(table)
+
+    def take(self) -> Items:
+        """What is not yet committed, for the caller to commit."""
+        items, self._items, self._bytes = self._items, [], 0
+        return items
+
+    def flush(self) -> None:
+        if self._items:
+            self._commit(self.take())
+
+    def _collect(self, table: kernels.TableWriter, last: bool) -> None:
+        self._bytes += table.waiting_bytes
+        self._items += table.take(last)
+        if self._bytes >= self._budget:
+            self._items.sort()  # LMDB fills its pages better in key order
+            self.flush()
+
+
+def keys_of_tables(first: int, last: int | None = None) -> tuple[bytes, bytes]:
+    """The range of keys of the tables from `first` up to `last`, or to the end."""
+    return kernels.block_key(first, 0), b"u" if last is None else kernels.block_key(last, 0)

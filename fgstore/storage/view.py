@@ -1,0 +1,122 @@
+"""Reading a store: one snapshot, its transaction, and the reader that counts block reads."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable, Iterator
+from itertools import groupby
+from types import TracebackType
+
+import numpy as np
+from numpy.typing import NDArray
+
+from fgstore.errors import DamageError, UnknownGraphError
+from fgstore.graph import Graph
+from fgstore.native import kernels
+from fgstore.storage import details
+from fgstore.storage.lmdb_file import ExplainedDamageError, LmdbError, damaged
+from fgstore.storage.manifest import EDGE_LISTS, NAME_LISTS
+from fgstore.storage.runs import Run
+from fgstore.storage.snapshot import Get, Snapshot
+
+_BYTES_PER_READ = 1 << 20
+
+
+class View:
+    """A context manager. Nothing that it hands out points into the store's map."""
+
+    __slots__ = ("_close", "path", "reader", "snapshot")
+
+    def __init__(
+        self, path: str, snapshot: Snapshot, get: Get, close: Callable[[], object], buffer_pages: int = 0
+    ):
+        self.path = path
+        self.snapshot = snapshot
+        self.reader = kernels.Reader(get, buffer_pages)
+        self._close = close
+
+    def __enter__(self) -> View:
+        return self
+
+    def __exit__(self, kind: object, error: BaseException | None, traceback: TracebackType | None) -> None:
+        self.reader.forget()  # its pointers die with the transaction
+        self._close()
+        if isinstance(error, (DamageError, LmdbError)) and not isinstance(error, ExplainedDamageError):
+            raise damaged(self.path, error, "`fgstore check` says what can be mended") from None
+
+    # The three operations of the ADI paper.
+
+    def edge_support(self, source: str, label: str, target: str) -> int:
+        """How many graphs hold the edge. It reads nothing."""
+        number = self.snapshot.edge_table.number_of(source, label, target)
+        return 0 if number is None else int(self.snapshot.supports[number])
+
+    def host_graphs(self, source: str, label: str, target: str) -> NDArray[np.int64]:
+        """The graphs that hold the edge. It reads id lists only."""
+        number = self.snapshot.edge_table.number_of(source, label, target)
+        runs = [] if number is None else self.snapshot.runs
+        return ids_array([(run.first_id, self._listed(run, EDGE_LISTS, number or 0)) for run in runs])
+
+    def adjacent_edges(self, graph_id: int, vertex: int) -> list[tuple[int, int, str]]:
+        """The edges at one vertex of one graph. It reads that graph's adjacency only."""
+        (record,) = self.adjacency_records([graph_id])
+        return [edge for edge in self._spell(record)[1] if vertex in edge[:2]]
+
+    # Graphs by id and by name.
+
+    def adjacency_records(self, ids: Iterable[int]) -> Iterator[bytes]:
+        for run, members in self._by_run(ids):
+            yield from self.reader.records(run.adjacency, members)
+
+    def detail_records(self, ids: Iterable[int]) -> Iterator[bytes]:
+        for run, members in self._by_run(ids):
+            yield from self.reader.records(run.details, members)
+
+    def graphs(self, ids: Iterable[int]) -> Iterator[Graph]:
+        for run, members in self._by_run(ids):
+            records = self.reader.records(run.adjacency, members)
+            for record, more in zip(records, self.reader.records(run.details, members), strict=True):
+                name, extras = details.name_of(more), details.extras_of(more)
+                yield Graph(*self._spell(record), name, directed=self.snapshot.directed, **extras)
+
+    def ids_named(self, name: str) -> list[int]:
+        ids = []
+        for run in self.snapshot.runs:
+            members = self._listed(run, NAME_LISTS, details.name_list(name)).members()
+            for member, record in zip(members, self.reader.records(run.details, members), strict=True):
+                if details.name_of(record) == name:
+                    ids.append(run.first_id + member)
+        return ids
+
+    def _listed(self, run: Run, family: str, number: int) -> kernels.IdSet:
+        graphs = kernels.unite_lists(self.reader, run.lists(family), [number])
+        graphs.intersect(self.snapshot.live_in(run))
+        return graphs
+
+    def _spell(self, record: bytes) -> tuple[list[str], list[tuple[int, int, str]]]:
+        return self.snapshot.edge_table.spell(*kernels.decode_graph(record, self.snapshot.directed))
+
+    def _by_run(self, ids: Iterable[int]) -> Iterator[tuple[Run, list[int]]]:
+        """The ids in their order, in groups that lie in one run and are small enough to hold."""
+        for run, group in groupby(ids, self._run_of):
+            members = [graph_id - run.first_id for graph_id in group]
+            step = records_per_read(run)
+            for start in range(0, len(members), step):
+                yield run, members[start : start + step]
+
+    def _run_of(self, graph_id: int) -> Run:
+        if not self.snapshot.holds(graph_id):
+            fate = "was deleted from" if 0 <= graph_id < self.snapshot.next_id else "is not in"
+            raise UnknownGraphError(f"graph {graph_id} {fate} {self.path}")
+        return self.snapshot.run_of(graph_id)
+
+
+def records_per_read(run: Run) -> int:
+    return max(1, min(1024, _BYTES_PER_READ * run.size // max(1, run.adjacency_bytes)))
+
+
+def ids_array(parts: list[tuple[int, kernels.IdSet]]) -> NDArray[np.int64]:
+    """The ids of each run's first id and set, as an array that owns its memory."""
+    ids = np.empty(sum([len(members) for _, members in parts]), np.int64)
+    if len(ids):
+        kernels.write_ids(parts, ids)
+    return ids

@@ -1,0 +1,120 @@
+"""The one writer of a store. It commits either a journal entry or a draft."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from types import TracebackType
+
+from fgstore.errors import Error, StoreError
+from fgstore.resources import MIB, Resources
+from fgstore.storage import folder
+from fgstore.storage.database import Database
+from fgstore.storage.draft import Draft
+from fgstore.storage.journal import JOURNAL_KEYS, Change, journal_key
+from fgstore.storage.manifest import HEAD_KEY, Head
+from fgstore.storage.sealed import seal
+from fgstore.storage.snapshot import Snapshot
+from fgstore.storage.staging import Items, Staging, keys_of_tables
+from fgstore.storage.view import View
+
+
+class Writer:
+    """A context manager that holds the writer lock. `snapshot` is the latest state throughout."""
+
+    snapshot: Snapshot
+
+    def __init__(self, database: Database, resources: Resources, wait: float) -> None:
+        self.database = database
+        self.resources = resources
+        self.wait = wait
+
+    def __enter__(self) -> Writer:
+        self.database.prepare_to_write()
+        try:
+            self._lock = folder.writer_lock(self.database.path, self.wait)
+        except OSError as error:
+            raise StoreError(f"cannot write to {self.database.path}: {error.strerror}") from None
+        try:
+            self._sweep()
+        except BaseException:
+            self._lock.close()
+            raise
+        return self
+
+    def __exit__(self, kind: object, error: BaseException | None, traceback: TracebackType | None) -> None:
+        try:
+            # After Ctrl-C the user is waiting, and the next writer sweeps anyway.
+            if isinstance(error, Exception):
+                with suppress(Error):
+                    self._sweep()
+        finally:
+            self._lock.close()
+
+    def read(self) -> View:
+        return self.database.read(snapshot=self.snapshot)
+
+    def log(self, change: Change) -> None:
+        """Commit a small change."""
+        old = self.snapshot.head
+        head = Head(old.commit + 1, old.manifest, old.journal_length + 1)
+        key = journal_key(old.journal_length)
+        result = self.snapshot.after([change], head)
+        self.database.commit(
+            [(key, seal(key, change)), (HEAD_KEY, seal(HEAD_KEY, head))], [], self.wait, result
+        )
+        self.snapshot = result
+
+    def draft(self) -> Draft:
+        def commit(items: Items) -> None:
+            self.database.commit(items, [], self.wait)
+
+        return Draft(Staging(commit, self._first_free_table, self._commit_bytes), self.snapshot)
+
+    def read_draft(self, draft: Draft) -> View:
+        draft.staging.flush()
+        return self.database.read(snapshot=draft.snapshot())
+
+    def publish(self, draft: Draft) -> None:
+        """Make the draft the store's state, and drop the journal and each table that it does not name."""
+        puts, result = draft.finish()
+        old = {table.number for table in (self.snapshot.head.manifest, *self.snapshot.manifest.tables())}
+        made = set(range(draft.staging.first_number, result.head.manifest.number))
+        unused = (old | made) - {table.number for table in result.manifest.tables()}
+        drops = [JOURNAL_KEYS, *(keys_of_tables(number, number + 1) for number in sorted(unused))]
+        self.database.commit(puts, drops, self.wait, result)
+        self.snapshot = result
+
+    @contextmanager
+    def replacement(self) -> Iterator[Draft]:
+        """A draft in a new file, which then takes the old file's place. It needs the store to itself."""
+        with self.database.alone():  # refuse before the work rather than after it
+            pass
+        with (
+            folder.os_errors(f"cannot compact {self.database.path}"),
+            folder.next_data(self.database.path) as file,
+        ):
+            draft = Draft(Staging(file.commit, self._first_free_table, self._commit_bytes), self.snapshot)
+            draft.forget_tables()
+            yield draft
+            puts, result = draft.finish()
+            file.commit(puts)
+            file.close()
+            self.database.install_next_data()
+            self.snapshot = result
+
+    @property
+    def _first_free_table(self) -> int:
+        return self.snapshot.head.manifest.number + 1
+
+    @property
+    def _commit_bytes(self) -> int:
+        return min(16 * MIB, self.resources.workspace // 24)
+
+    def _sweep(self) -> None:
+        """Take up the latest state, and reclaim what a failed or killed writer left half written."""
+        self.snapshot, last_key = self.database.latest()
+        leftovers = keys_of_tables(self._first_free_table)
+        if last_key >= leftovers[0]:
+            self.database.commit([], [leftovers], self.wait)
+        folder.remove_next_data(self.database.path)

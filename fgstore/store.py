@@ -1,0 +1,303 @@
+"""The public Store: a thin front over storage, mining, the indexes and the executor."""
+
+from __future__ import annotations
+
+import os
+import weakref
+from collections.abc import Iterable, Iterator
+from contextlib import closing
+from numbers import Integral, Real
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from fgstore.errors import InputError, QueryTimeoutError, StoreError
+from fgstore.formats import ReadOptions
+from fgstore.graph import Graph
+from fgstore.maintenance import checkpoint, info
+from fgstore.maintenance.building import plan_builds
+from fgstore.maintenance.sources import Path, Source, batches_of
+from fgstore.mining.growth import Job
+from fgstore.mining.pattern import Pattern
+from fgstore.mining.request import MiningRequest, mine
+from fgstore.query.executor import Execution
+from fgstore.query.options import query_options
+from fgstore.query.result import Result
+from fgstore.resources import Resources
+from fgstore.storage.database import Database
+from fgstore.storage.folder import create_store
+from fgstore.storage.view import View
+from fgstore.storage.writer import Writer
+
+DEFAULT_WAIT = 60.0
+
+
+def open(
+    path: Path,
+    *,
+    create: bool = False,
+    readonly: bool = False,
+    directed: bool | None = None,
+    memory: int | str | None = None,
+    threads: int | None = None,
+    wait: float = DEFAULT_WAIT,
+) -> Store:
+    """Open the store in a folder, or with `create` make it if there is none.
+
+    `memory` bounds the heap of each long job, in bytes or as text such as "256M"; the default is 1 GiB.
+    `threads` defaults to every core. A write waits up to `wait` seconds for another writer.
+    """
+    resources = Resources.of(memory, threads)
+    if not (isinstance(wait, Real) and wait >= 0):
+        raise InputError(f"wait must be a number of seconds, 0 or more, not {wait!r}")
+    if not isinstance(path, (str, os.PathLike)):
+        raise InputError(f"a store is named by a path, not {path!r}")
+    if create and readonly:
+        raise InputError("a store cannot be created read-only")
+    if create:
+        create_store(os.fspath(path), bool(directed), wait)
+    store = Store(Database.attach(os.fspath(path)), resources, readonly, wait)
+    if directed is not None and store.directed != directed:
+        kind = "directed" if store.directed else "undirected"
+        store.close()
+        raise InputError(f"{path} is {kind}, and a store cannot change that; use another folder")
+    return store
+
+
+class Store:
+    """A collection of graphs on disk. Get one from `fgstore.open`.
+
+    Any number of threads and processes may use a store. Each call sees the latest commit, and each write
+    is durable and all or nothing.
+    """
+
+    def __init__(self, database: Database, resources: Resources, readonly: bool, wait: float) -> None:
+        self._database = database
+        self._resources = resources
+        self._readonly = readonly
+        self._wait = wait
+        self._detach = weakref.finalize(self, database.detach)
+        self._detach.atexit = False  # daemon threads may still be reading then
+
+    def close(self) -> None:
+        """Let go of the store. Calls that are under way run to their end."""
+        self._detach()
+
+    def __enter__(self) -> Store:
+        return self
+
+    def __exit__(self, *exception: object) -> None:
+        self.close()
+
+    def __repr__(self) -> str:
+        return f"<fgstore.Store {self.path!r}>"
+
+    @property
+    def path(self) -> str:
+        return self._database.path
+
+    @property
+    def directed(self) -> bool:
+        with self._read() as view:
+            return view.snapshot.directed
+
+    def __len__(self) -> int:
+        with self._read() as view:
+            return len(view.snapshot)
+
+    def __contains__(self, graph_id: object) -> bool:
+        with self._read() as view:
+            return isinstance(graph_id, Integral) and view.snapshot.holds(int(graph_id))
+
+    def __iter__(self) -> Iterator[int]:
+        """The ids of the live graphs, ascending."""
+        with self._read() as view:
+            snapshot = view.snapshot
+        return snapshot.live_ids()
+
+    def __getitem__(self, graph_id: int) -> Graph:
+        if not isinstance(graph_id, Integral):
+            raise InputError(f"a graph id is a whole number, not {graph_id!r}")
+        with self._read() as view:
+            return next(view.graphs([int(graph_id)]))
+
+    def info(self) -> dict[str, Any]:
+        """The store's sizes, and each index's parameters, bounds and drift."""
+        with self._read() as view:
+            return info.describe(view.snapshot, self._database.file_size)
+
+    def ingest(
+        self,
+        source: Source,
+        *,
+        index: bool = True,
+        format: str | None = None,
+        on_error: str = "stop",
+        method: str | Iterable[str] | None = None,
+        sigma: float | None = None,
+        delta: float | None = None,
+        max_edges: int | None = None,
+        memory: int | str | None = None,
+        threads: int | None = None,
+    ) -> NDArray[np.int64]:
+        """Load files or graphs in bulk, build the index as `build` does, and return the new ids.
+
+        With `index=False` nothing is built, and the indexes that exist are kept current.
+        """
+        parameters = {"sigma": sigma, "delta": delta, "max_edges": max_edges}
+        ids = self._ingest(
+            source,
+            index,
+            {"format": format, "on_error": on_error},
+            method,
+            parameters,
+            self._with(memory, threads),
+        )
+        return np.arange(ids.start, ids.stop, dtype=np.int64)
+
+    def build(
+        self,
+        method: str | Iterable[str] | None = None,
+        *,
+        sigma: float | None = None,
+        delta: float | None = None,
+        max_edges: int | None = None,
+        memory: int | str | None = None,
+        threads: int | None = None,
+    ) -> None:
+        """Build the named indexes, or all that exist, beside the old ones, and switch to them at once.
+
+        An index keeps its stored parameters unless any is given. With `sigma`, every frequent subgraph of
+        up to `max_edges` is indexed; without, those at 5% up to the size that a budget of work allows.
+        """
+        with self._write(self._with(memory, threads)) as writer:
+            builds = plan_builds(writer.snapshot, method, sigma=sigma, delta=delta, max_edges=max_edges)
+            checkpoint.finish(writer, checkpoint.start(writer, builds), builds)
+
+    def query(
+        self,
+        query: Graph,
+        *,
+        method: str | None = None,
+        limit: int | None = None,
+        after: int | None = None,
+        within: Iterable[int] | None = None,
+        timeout: float | None = None,
+        threads: int | None = None,
+    ) -> Result:
+        """The graphs that contain the query: all of them, unless `limit` or `timeout` cuts the answer short.
+
+        Only ids above `after` and among `within` are considered. The method changes only the cost.
+        """
+        options = query_options(method, limit, after, within, timeout, self._with(None, threads).threads)
+        with self._read() as view:
+            return Execution(view, query, options).result()
+
+    def count(
+        self,
+        query: Graph,
+        *,
+        method: str | None = None,
+        after: int | None = None,
+        within: Iterable[int] | None = None,
+        timeout: float | None = None,
+        threads: int | None = None,
+    ) -> int:
+        """How many graphs contain the query. Raises QueryTimeoutError rather than return part of the count."""
+        options = query_options(method, None, after, within, timeout, self._with(None, threads).threads)
+        with self._read() as view:
+            execution = Execution(view, query, options)
+        if execution.timed_out:
+            raise QueryTimeoutError(
+                f"the count was not finished in {timeout:g} s; it had reached {execution.count:,}"
+            )
+        return execution.count
+
+    def mine(
+        self,
+        sigma: float | None = None,
+        *,
+        min_count: int | None = None,
+        algorithm: str = "adi",
+        max_edges: int | None = None,
+        closed: bool = False,
+        maximal: bool = False,
+        delta: float | None = None,
+        strategy: str | None = None,
+        ids: bool = True,
+        memory: int | str | None = None,
+        threads: int | None = None,
+    ) -> Iterator[Pattern]:
+        """Stream the connected subgraphs that a share `sigma` of the graphs contain, or `min_count` of them.
+
+        `closed`, `maximal` or a tolerance `delta` keeps only those. The order is unspecified. `ids=False`
+        saves the work of listing each pattern's graphs.
+        """
+        request = MiningRequest.of(
+            sigma, min_count, max_edges, closed, maximal, delta, algorithm, strategy, ids
+        )
+        return self._patterns(request, self._with(memory, threads))
+
+    def _patterns(self, request: MiningRequest, resources: Resources) -> Iterator[Pattern]:
+        process = os.getpid()
+        with self._read() as view, closing(mine(Job(view, resources), request)) as batches:
+            for batch in batches:
+                for position, support in enumerate(batch.supports()):
+                    yield Pattern(batch, position, support, view.snapshot.edge_table, request.ids)
+                if os.getpid() != process:
+                    raise StoreError(
+                        "mining that began before a fork cannot go on in the child; start it again"
+                    )
+
+    def _ingest(
+        self,
+        source: Source,
+        index: bool,
+        reading: dict[str, Any],
+        method: str | Iterable[str] | None,
+        parameters: dict[str, Any],
+        resources: Resources,
+    ) -> range:
+        if not index and (method or any(value is not None for value in parameters.values())):
+            raise InputError("build options were given, but no index is to be built")
+        with self._write(resources) as writer:
+            first_id = writer.snapshot.next_id
+            builds = plan_builds(writer.snapshot, method, **parameters) if index else {}
+            batches = batches_of(source, _read_options(writer, reading), resources.progress)
+            draft = checkpoint.start(writer, builds)
+            checkpoint.append(writer, draft, batches)
+            checkpoint.finish(writer, draft, builds)
+            return range(first_id, writer.snapshot.next_id)
+
+    def _with(self, memory: int | str | None, threads: int | None) -> Resources:
+        own = self._resources
+        if memory is None and threads is None:
+            return own
+        return Resources.of(
+            own.memory if memory is None else memory,
+            own.threads if threads is None else threads,
+            own.progress,
+        )
+
+    def _read(self, buffer_pages: int = 0) -> View:
+        if not self._detach.alive:
+            raise StoreError(f"{self.path} is closed")
+        return self._database.read(buffer_pages)
+
+    def _write(self, resources: Resources) -> Writer:
+        if not self._detach.alive:
+            raise StoreError(f"{self.path} is closed")
+        if self._readonly:
+            raise StoreError(f"{self.path} was opened read-only")
+        return Writer(self._database, resources, self._wait)
+
+
+def _read_options(writer: Writer, reading: dict[str, Any]) -> ReadOptions:
+    resources = writer.resources
+    return ReadOptions(
+        **reading,
+        directed=writer.snapshot.directed,
+        threads=resources.threads,
+        memory=resources.workspace // 2,
+    )
