@@ -204,7 +204,7 @@ class Store:
         timeout: float | None = None,
         threads: int | None = None,
     ) -> int:
-        """How many graphs contain the query. Raises QueryTimeoutError rather than return part of the count."""
+        """How many graphs contain the query. A timeout raises QueryTimeoutError."""
         options = query_options(method, None, after, within, timeout, self._with(None, threads).threads)
         with self._read() as view:
             execution = Execution(view, query, options)

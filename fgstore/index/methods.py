@@ -25,7 +25,7 @@ class IndexKind(NamedTuple):
 
 
 class Method(NamedTuple):
-    index: str | None
+    family: str | None  # of the index that it reads
     plan: Callable[[Any, View, Question], Filter]
 
 

@@ -54,7 +54,7 @@ def build_indexes(writer: Writer, draft: Draft, builds: Builds) -> None:
 
 
 def _index_of(method: str) -> str:
-    family = method_named(method).index
+    family = method_named(method).family
     if family is None:
         raise InputError(
             f"the method {method} needs no index; those that can be built are {', '.join(INDEXES)}"

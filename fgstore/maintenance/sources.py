@@ -5,7 +5,7 @@ from __future__ import annotations
 import os
 from collections.abc import Iterable, Iterator
 from itertools import groupby
-from typing import Any, Union
+from typing import Any
 
 from fgstore.batch import Batch, batched
 from fgstore.errors import InputError
@@ -13,8 +13,8 @@ from fgstore.formats import ReadOptions, read_batches
 from fgstore.graph import Graph
 from fgstore.resources import Progress
 
-Path = Union[str, "os.PathLike[str]"]
-Source = Union[Path, Graph, Iterable[Path | Graph]]
+Path = str | os.PathLike[str]
+Source = Path | Graph | Iterable[Path | Graph]
 
 
 def batches_of(source: Source, options: ReadOptions, progress: Progress) -> Iterator[Batch]:

@@ -84,4 +84,5 @@ class Lattice:
         """For each pattern, its first supergraph in graph set order among those pairs, or 0."""
         ranks = np.full(len(self.tree), len(self.tree))
         np.minimum.at(ranks, self.smaller[pairs], self.ranks[self.larger[pairs]])
-        return np.append(self.in_order, 0)[ranks]
+        first: Nodes = np.append(self.in_order, 0)[ranks]
+        return first

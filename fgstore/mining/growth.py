@@ -50,7 +50,7 @@ def resident_bytes(snapshot: Snapshot, stride: int = 1) -> int:
 
 
 def collect(job: Job, order: EdgeOrder, stride: int = 1, in_memory: bool = True) -> kernels.Collection:
-    """One graph in each `stride`: held in memory if that is wanted and they fit, else left in their blocks."""
+    """One graph in each `stride`: in memory if that is wanted and they fit, else left in their blocks."""
     view, control = job.view, kernels.Control()
     room = job.resources.workspace // 3
     resident = in_memory and resident_bytes(view.snapshot, stride) <= room

@@ -1,4 +1,4 @@
-"""Hands out the patterns of a tree. Their ids are found graph by graph, so they pass through a scratch file."""
+"""Hands out a tree's patterns. Their ids are found graph by graph, so they pass through a scratch file."""
 
 from __future__ import annotations
 

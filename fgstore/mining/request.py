@@ -90,7 +90,7 @@ def mine(job: Job, request: MiningRequest) -> Generator[kernels.Patterns, None, 
         for patterns in batches:
             if found < _EXPLOSION <= found + len(patterns) and request.max_edges == ANY_SIZE:
                 logging.getLogger("fgstore").warning(
-                    "over %s patterns so far, and there may be far more; --max-edges or a higher support ends sooner",
+                    "over %s patterns so far; --max-edges or a higher support would end sooner",
                     f"{_EXPLOSION:,}",
                 )
             found += len(patterns)

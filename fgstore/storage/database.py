@@ -247,7 +247,7 @@ def _require_format(path: str, value: memoryview | None) -> None:
         raise StoreError(f"{path} is not an fgstore store, or is damaged: its database names no format")
     if int(version) > FORMAT_VERSION:
         raise StoreError(
-            f"{path} has format {int(version)}, and this fgstore reads up to {FORMAT_VERSION}; upgrade fgstore"
+            f"{path} has the newer format {int(version)}; this fgstore reads {FORMAT_VERSION}, so upgrade it"
         )
 
 

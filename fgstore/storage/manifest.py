@@ -1,4 +1,4 @@
-"""The manifest names everything that a store holds, as of its last checkpoint. The head names the manifest."""
+"""The manifest names all that a store holds, as of its last checkpoint. The head names the manifest."""
 
 from __future__ import annotations
 
