@@ -161,6 +161,7 @@ bool Canonicaliser::offer(CodeEdge edge, size_t at) {
   if (at < best_.size() && edge.key() >= best_[at].key()) return edge.key() == best_[at].key();
   if (testing_) {
     beaten_ = true;
+    beaten_at_ = at;
     resume_at_ = 0;
     return false;
   }

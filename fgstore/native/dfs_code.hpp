@@ -72,6 +72,9 @@ class Canonicaliser {
 
   bool is_minimal(const Code& code);
 
+  // After `is_minimal` said no: a position at which a lesser code departs from that one.
+  size_t beaten_at() const { return beaten_at_; }
+
   // The minimum code of a graph labelled with arcs. Vertices without edges are ignored. Returns an
   // empty code if the rest is not connected. The result lasts until the next call.
   const Code& minimum(const Graph& graph);
@@ -105,6 +108,7 @@ class Canonicaliser {
   std::vector<uint32_t> number_of_, vertex_of_, parent_of_;
   std::vector<uint32_t> best_traversal_;  // a complete `vertex_of_` that gives `best_`, or empty
   size_t resume_at_ = 0;                  // the search unwinds until so few vertices are numbered
+  size_t beaten_at_ = 0;
   bool testing_ = false, beaten_ = false, disconnected_ = false;
 };
 

@@ -1,4 +1,4 @@
-// A pattern's embeddings in one graph as flat rows, and the loops that extend them.
+// A pattern's embeddings in one graph, up to interchangeable leaves, and the loops that extend them.
 //
 //   row  u64 the vertices used, modulo 64 | u16 the graph's vertex for each of the pattern's
 //
@@ -25,14 +25,28 @@ inline uint32_t image_in(const uint64_t* row, uint32_t vertex) {
   return load<uint16_t>(reinterpret_cast<const char*>(row + 1), vertex);
 }
 
-// `exact_mask` says that the graph has at most 64 vertices.
-inline bool row_uses(const uint64_t* row, uint32_t vertex_count, uint32_t image, bool exact_mask) {
-  const bool masked = (row[0] >> (image & 63)) & 1;
-  if (exact_mask || !masked) return masked;
-  for (uint32_t vertex = 0; vertex < vertex_count; ++vertex) {
-    if (image_in(row, vertex) == image) return true;
-  }
-  return false;
+// 1 if the row uses the vertex, else 0. `Small` says that the graph has at most 64, so the mask is exact.
+template <bool Small>
+uint32_t row_uses(const uint64_t* row, uint32_t vertex_count, uint32_t image) {
+  const uint32_t masked = (row[0] >> (image & 63)) & 1;
+  if (Small || !masked) return masked;
+  uint32_t used = 0;
+  for (uint32_t vertex = 0; vertex < vertex_count; ++vertex) used |= image_in(row, vertex) == image;
+  return used;
+}
+
+// Calls `visit(half_edge, is_new)` for a vertex that has an edge, four at a time, repeating the last to
+// fill up. The degrees of molecules vary too much to predict but seldom pass four.
+template <class View, class Visit>
+[[gnu::always_inline]] inline void for_each_padded(const View& graph, uint32_t vertex, Visit visit) {
+  uint32_t at = graph.offset(vertex);
+  const uint32_t last = graph.offset(vertex + 1) - 1;
+  do {
+    visit(at, true);
+#pragma GCC unroll 3
+    for (uint32_t step = 1; step < 4; ++step) visit(std::min(at + step, last), at + step <= last);
+    at += 4;
+  } while (at <= last);
 }
 
 // Room for one graph's rows. The functions below return no rows if they would pass `most`.
@@ -55,32 +69,44 @@ class RowBuffer {
   // `rows` must not be this buffer's own.
   template <class View>
   Rows extend(const View graph, const Rows rows, const CodeEdge edge, size_t most) {
-    return edge.forward() ? extend_forward(graph, rows, edge, most) : extend_backward(graph, rows, edge);
+    if (!edge.forward()) return extend_backward(graph, rows, edge);
+    return graph.size() <= 64 ? extend_forward<true>(graph, rows, edge, most)
+                              : extend_forward<false>(graph, rows, edge, most);
   }
 
   bool overflowed() const { return overflowed_; }
 
  private:
-  template <class View>
+  template <bool Small, class View>
   Rows extend_forward(const View graph, const Rows rows, const CodeEdge edge, size_t most) {
     const uint32_t count = rows.vertex_count;
     const size_t old_words = row_words(count), words = row_words(count + 1);
-    const bool exact_mask = graph.size() <= 64;
     // One vertex's half-edges may pass the limit before it is checked.
-    uint64_t* out = reserve(most + 2 * graph.size(), count + 1);
-    const uint64_t* const limit = out + most * words;
-    for (const uint64_t *row = rows.words, *last = row + rows.count * old_words; row != last && out <= limit;
-         row += old_words) {
-      const uint32_t from = image_in(row, edge.from);
-      for (uint32_t at = graph.offset(from), end = graph.offset(from + 1); at < end; ++at) {
-        const uint32_t to = graph.to(at);
-        if ((graph.edge_label(at) != edge.arc) | row_uses(row, count, to, exact_mask)) continue;
-        out[words - 1] = 0;
-        for (size_t word = 0; word < old_words; ++word) out[word] = row[word];
-        out[0] |= bit_of(to);
-        out[words - 1] |= uint64_t{to} << (16 * (count % 4));
-        out += words;
-      }
+    if (steps_.size() < most + 2 * graph.size() + 4) steps_.resize(most + 2 * graph.size() + 4);
+    uint64_t* const first_step = steps_.data();
+    uint64_t* step = first_step;
+    for (uint64_t start = 0, end = rows.count * old_words; start != end && step <= first_step + most;
+         start += old_words) {
+      const uint64_t* const row = rows.words + start;
+      for_each_padded(graph, image_in(row, edge.from), [&](uint32_t at, bool is_new) {
+        *step = start << 16 | graph.to(at);
+        step += is_new & (graph.edge_label(at) == edge.arc) & ~row_uses<Small>(row, count, graph.to(at));
+      });
+    }
+    if (step > first_step + most) return overflowed_ = true, Rows{};
+
+    uint64_t* out = reserve(step - first_step, count + 1);
+    uint64_t leaf_taken_at = UINT64_MAX;
+    for (const uint64_t* next = first_step; next != step; ++next) {
+      const uint64_t start = *next >> 16, to = *next & 0xffff;
+      out[words - 1] = 0;
+      for (size_t word = 0; word < old_words; ++word) out[word] = rows.words[start + word];
+      out[0] |= bit_of(to);
+      out[words - 1] |= to << (16 * (count % 4));
+      // Equal leaves of one vertex are interchangeable, so the first free one stands for them all.
+      const bool leaf = graph.degree(to) == 1;
+      out += leaf & (start == leaf_taken_at) ? 0 : words;
+      leaf_taken_at = leaf ? start : leaf_taken_at;
     }
     return finish(out, count + 1, most);
   }
@@ -109,6 +135,7 @@ class RowBuffer {
   }
 
   std::vector<uint64_t> words_;
+  std::vector<uint64_t> steps_;  // where a row starts, and the vertex that extends it
   bool overflowed_ = false;
 };
 

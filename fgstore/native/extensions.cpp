@@ -17,10 +17,11 @@ void ExtensionCounter::start(const Code& code, const std::vector<CodeEdge>* sibl
   const uint32_t newest = code.back().forward() ? path_.rightmost() : kNone;
   path_.for_each_extension([&](uint32_t vertex) { return siblings == nullptr || vertex == newest; },
                            [&](CodeEdge edge) { add(edge); });
-  if (siblings == nullptr) return;
-  for (const CodeEdge edge : *siblings) {
+  for (size_t at = 0; siblings != nullptr && at < siblings->size(); ++at) {
+    const CodeEdge edge = (*siblings)[at];
     if (path_.may_branch(edge.from, edge.arc)) add({edge.from, path_.vertex_count(), edge.arc});
   }
+  marks_.assign(size_ + 64, 0);
 }
 
 void ExtensionCounter::add(CodeEdge edge) {
@@ -37,21 +38,27 @@ void ExtensionCounter::add(CodeEdge edge) {
   if (size_ == extensions_.size()) extensions_.emplace_back();
   Extension& extension = extensions_[size_++];
   extension.edge = edge;
-  extension.support = extension.rows = 0;
-  extension.last_graph = kNone;
+  extension.support = 0;
   extension.hosts.clear();
 }
 
-void ExtensionCounter::tally(uint32_t id, const uint32_t* last_hit) {
-  for (const uint32_t* hit = hits_.data(); hit != last_hit; ++hit) {
-    Extension& extension = extensions_[*hit];
-    ++extension.rows;
-    if (extension.last_graph == id) continue;
-    extension.last_graph = id;
-    ++extension.support;
-    if (host_room_ < 0) continue;
-    extension.hosts.push(id);
-    if (--host_room_ < 0) drop_hosts();
+void ExtensionCounter::tally(uint32_t id) {
+  marks_[0] = 0;
+  for (size_t first = 0; first < size_; first += 64) {
+    uint64_t marked = 0;
+    for (size_t at = 0; at < 64 && first + at < size_; at += 4) {
+      // The product gathers the low bits of four marks in its top 16 bits.
+      char* const four = reinterpret_cast<char*>(&marks_[first + at]);
+      marked |= ((load<uint64_t>(four) * 0x0001000200040008) >> 48 & 15) << at;
+      store<uint64_t>(four, 0, 0);
+    }
+    for (; marked != 0; marked &= marked - 1) {
+      Extension& extension = extensions_[first + __builtin_ctzll(marked)];
+      ++extension.support;
+      if (host_room_ < 0) continue;
+      extension.hosts.push(id);
+      if (--host_room_ < 0) drop_hosts();
+    }
   }
 }
 

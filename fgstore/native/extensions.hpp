@@ -1,8 +1,6 @@
 // Counts the one-edge extensions of a pattern over its embeddings, in dense arrays.
 #pragma once
 
-#include <utility>
-
 #include "embeddings.hpp"
 #include "patterns.hpp"
 
@@ -10,8 +8,7 @@ namespace fgstore {
 
 struct Extension {
   CodeEdge edge;
-  uint32_t support, last_graph;
-  uint64_t rows;
+  uint32_t support;
   PackedIds hosts;
 };
 
@@ -26,24 +23,8 @@ class ExtensionCounter {
 
   template <class View>
   void count(uint32_t id, const View graph, const Rows rows) {
-    const size_t words = row_words(rows.vertex_count);
-    const bool exact_mask = graph.size() <= 64;
-    const size_t most_hits = 2 * size_t{graph.offset(graph.size())} + 1;  // of one row
-    if (hits_.size() < kHitsPerTally + most_hits) hits_.resize(kHitsPerTally + most_hits);
-    uint32_t* const first_hit = hits_.data();
-    uint32_t* hit = first_hit;
-    for (const uint64_t *row = rows.words, *last = row + rows.count * words; row != last; row += words) {
-      for (const Place place : forward_) {
-        const uint32_t from = image_in(row, place.vertex);
-        for (uint32_t at = graph.offset(from), end = graph.offset(from + 1); at < end; ++at) {
-          const uint32_t slot = *hit = place.slots[graph.edge_label(at)];
-          hit += (slot != 0) & !row_uses(row, rows.vertex_count, graph.to(at), exact_mask);
-        }
-      }
-      if (!backward_.empty()) hit = count_backward(graph, row, rows.vertex_count - 1, hit);
-      if (hit - first_hit >= kHitsPerTally) tally(id, std::exchange(hit, first_hit));
-    }
-    tally(id, hit);
+    graph.size() <= 64 ? mark<true>(graph, rows) : mark<false>(graph, rows);
+    tally(id);
   }
 
   Extension* begin() { return extensions_.data() + 1; }
@@ -51,32 +32,49 @@ class ExtensionCounter {
   bool has_hosts() const { return host_room_ >= 0; }
 
  private:
-  static constexpr ptrdiff_t kHitsPerTally = 1024;
-
   // A vertex of the rightmost path, and for each arc the extension that it counts for, or 0.
   struct Place {
     uint32_t vertex;
     uint32_t* slots;
   };
 
-  template <class View>
-  uint32_t* count_backward(const View graph, const uint64_t* row, uint32_t rightmost, uint32_t* hit) const {
-    const uint32_t from = image_in(row, rightmost),
-                   parent = alphabet_.directed() ? kNone : image_in(row, parent_);
-    for (uint32_t at = graph.offset(from), end = graph.offset(from + 1); at < end; ++at) {
-      const uint32_t to = graph.to(at);
-      if (((row[0] >> (to & 63)) & (to != parent)) == 0) continue;
-      for (const Place place : backward_) {
-        if (image_in(row, place.vertex) != to) continue;
-        *hit = place.slots[graph.edge_label(at)];
-        hit += *hit != 0;
+  template <bool Small, class View>
+  void mark(const View graph, const Rows rows) {
+    const size_t words = row_words(rows.vertex_count);
+    const uint64_t* const last_row = rows.words + rows.count * words;
+    uint16_t* const marks = marks_.data();
+    for (const Place place : forward_) {
+      for (const uint64_t* row = rows.words; row != last_row; row += words) {
+        for_each_padded(graph, image_in(row, place.vertex), [&](uint32_t at, bool) {
+          marks[place.slots[graph.edge_label(at)] &
+                (row_uses<Small>(row, rows.vertex_count, graph.to(at)) - 1)] = 1;
+        });
       }
     }
-    return hit;
+    if (backward_.empty()) return;
+    const uint64_t skips_parent = Small && !alphabet_.directed();
+    for (const uint64_t* row = rows.words; row != last_row; row += words) {
+      const uint32_t rightmost = image_in(row, rows.vertex_count - 1);
+      uint64_t neighbours = 0;
+      for_each_padded(graph, rightmost, [&](uint32_t at, bool) { neighbours |= bit_of(graph.to(at)); });
+      const uint64_t closing = neighbours & row[0] & ~(skips_parent << (image_in(row, parent_) & 63));
+      if (closing != 0) mark_backward(graph, row, rightmost, closing);
+    }
+  }
+
+  template <class View>
+  void mark_backward(const View graph, const uint64_t* row, uint32_t rightmost, uint64_t closing) {
+    for (const Place place : backward_) {
+      const uint32_t to = image_in(row, place.vertex);
+      if ((closing & bit_of(to)) == 0) continue;
+      for_each_padded(graph, rightmost, [&](uint32_t at, bool) {
+        marks_[graph.to(at) == to ? place.slots[graph.edge_label(at)] : 0] = 1;
+      });
+    }
   }
 
   void add(CodeEdge edge);
-  void tally(uint32_t id, const uint32_t* last_hit);
+  void tally(uint32_t id);
   void drop_hosts();
 
   const Alphabet& alphabet_;
@@ -87,7 +85,8 @@ class ExtensionCounter {
   std::vector<uint32_t*> used_slots_;
   std::vector<Extension> extensions_{1};  // the first stands for none
   size_t size_ = 1;
-  std::vector<uint32_t> hits_;
+  // Which extensions the current graph has. Wider than a byte, whose stores might alias anything.
+  std::vector<uint16_t> marks_;
   int64_t host_room_ = 0;
 };
 

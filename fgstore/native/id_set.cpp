@@ -153,7 +153,7 @@ void IdSet::make_dense() {
   if (dense()) return;
   words_.resize(kWords);
   for (const uint16_t member : members_) words_[member / 64] |= bit_of(member);
-  members_ = {};
+  members_.clear();
 }
 
 void IdSet::recount() {

@@ -57,7 +57,6 @@ struct Miner::Projection {
 struct Miner::Task {
   std::shared_ptr<const Projection> parent;  // none for a single edge
   CodeEdge edge;
-  uint64_t rows;
   std::shared_ptr<const Hosts> hosts;  // none for a single edge: the edge table has them
   bool exact;                          // otherwise the hosts are the parent's
 };
@@ -100,7 +99,7 @@ class Miner::Worker {
     const int64_t spare = miner_.free_bytes_ - static_cast<int64_t>(options_.memory / 4);
     counter_.start(projection.code, task.parent ? &task.parent->frequent_branches : nullptr,
                    std::max<int64_t>(spare, 0) / options_.threads);
-    reserve_rows(task, projection);
+    if (options_.keep_embeddings && task.parent) make_room(task.hosts->ids.size(), 0, projection);
     crowded_.clear();
     PackedIds found;
     std::optional<Matcher> matcher;
@@ -121,20 +120,33 @@ class Miner::Worker {
     if (matcher) task.hosts = std::make_shared<Hosts>(miner_, std::move(found));
   }
 
-  void reserve_rows(const Task& task, Projection& projection) {
-    if (!options_.keep_embeddings || !task.parent) return;  // an edge's rows are found as fast as read
-    const size_t words = task.rows * row_words(projection.vertex_count), hosts = task.hosts->ids.size();
-    projection.reservation.emplace(miner_, 8 * words + sizeof(Projection::Host) * hosts);
-    if (miner_.free_bytes_ < static_cast<int64_t>(options_.memory / 2)) return projection.reservation.reset();
-    projection.words.reserve(words);
+  // Lets the projection hold that much, or else nothing. A single edge's rows are found as fast as read,
+  // so they are never kept.
+  bool make_room(size_t hosts, size_t words, Projection& projection) {
+    projection.reservation.emplace(miner_, sizeof(Projection::Host) * hosts + sizeof(uint64_t) * words);
+    if (miner_.free_bytes_ <
+        static_cast<int64_t>(options_.memory / 2 + sizeof(uint64_t) * projection.words.size())) {
+      projection.reservation.reset();
+      projection.hosts = std::vector<Projection::Host>();
+      projection.words = std::vector<uint64_t>();
+      return false;
+    }
     projection.hosts.reserve(hosts);
+    projection.words.reserve(words);
+    return true;
   }
 
-  static void keep_rows(uint32_t id, const Rows rows, Projection& projection) {
+  void keep_rows(uint32_t id, const Rows rows, Projection& projection) {
     if (!projection.reservation) return;
+    const size_t more = rows.count * row_words(rows.vertex_count), needed = projection.words.size() + more;
+    if (needed > projection.words.capacity()) {
+      // The graphs to come probably need as much as those so far.
+      const size_t hosts = projection.hosts.capacity();
+      const size_t expected = std::min(needed * hosts / (projection.hosts.size() + 1), 16 * needed + 4096);
+      if (!make_room(hosts, std::max(needed, expected + expected / 4), projection)) return;
+    }
     projection.hosts.push_back({id, static_cast<uint32_t>(rows.count)});
-    projection.words.insert(projection.words.end(), rows.words,
-                            rows.words + rows.count * row_words(rows.vertex_count));
+    projection.words.insert(projection.words.end(), rows.words, rows.words + more);
   }
 
   // Calls `visit(id, graph, rows, crowded)` for each host. A crowded graph comes without rows.
@@ -195,8 +207,9 @@ class Miner::Worker {
       code.push_back(extension.edge);
       if (canonicaliser_.is_minimal(code)) {
         minimal.push_back(&extension);
-      } else if (extension.edge.forward()) {
-        projection->frequent_branches.push_back(extension.edge);  // or too costly to tell
+      } else if (extension.edge.forward() && canonicaliser_.beaten_at() + 1 == code.size()) {
+        // An edge that spoils an earlier part of the code would spoil every descendant's too.
+        projection->frequent_branches.push_back(extension.edge);
       }
       code.pop_back();
     }
@@ -205,7 +218,7 @@ class Miner::Worker {
       if (extension->support < threshold) continue;
       if (extension->edge.forward()) projection->frequent_branches.push_back(extension->edge);
       const bool exact = counter_.has_hosts();
-      children.push_back({projection, extension->edge, extension->rows,
+      children.push_back({projection, extension->edge,
                           exact ? std::make_shared<Hosts>(miner_, extension->hosts) : hosts, exact});
     }
   }
@@ -247,7 +260,7 @@ Miner::Miner(std::shared_ptr<const Collection> collection, MiningOptions options
     throw std::invalid_argument("mining needs a threshold and a thread");
   }
   for (uint32_t arc = 0; arc < collection_->alphabet()->arc_count(); arc += 2) {
-    tasks_.push_back({nullptr, {0, 1, arc}, 0, nullptr, true});
+    tasks_.push_back({nullptr, {0, 1, arc}, nullptr, true});
   }
 }
 
