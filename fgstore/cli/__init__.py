@@ -1,0 +1,65 @@
+"""The `fgstore` command. A new subcommand is a file in `commands/` and an entry in COMMANDS.
+
+Every run imports all of this package, so what is slow to import (Rich, RDKit) waits until it is used.
+"""
+
+from __future__ import annotations
+
+import io
+import sys
+from collections.abc import Sequence
+from typing import Annotated
+
+import typer
+
+from fgstore import __version__
+from fgstore.cli.commands import build, export, info, ingest, mine, query
+from fgstore.cli.failures import guarded
+from fgstore.cli.messages import warnings_shown
+
+COMMANDS = (ingest.ingest, build.build, query.query, mine.mine, info.info, export.export)
+
+# Plain help and errors: Rich would slow them down, and would read users' text as markup.
+app = typer.Typer(
+    add_completion=False,
+    no_args_is_help=True,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,
+    context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
+)
+for command in COMMANDS:
+    app.command()(guarded(command))
+
+
+def _show_version(wanted: bool) -> None:
+    if wanted:
+        print(f"fgstore {__version__}")
+        raise typer.Exit
+
+
+@app.callback()
+def _fgstore(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_show_version, is_eager=True, help="Show the version.")
+    ] = False,
+) -> None:
+    """Exact subgraph search and frequent subgraph mining over graph collections on disk.
+
+    \b
+    Examples:
+      fgstore ingest molecules.fg molecules.smi
+      fgstore query molecules.fg --smiles 'NC=O'
+      fgstore mine molecules.fg --sigma 0.1 --closed
+
+    Exit status: 0 success (also when nothing matches), 1 bad input or a damaged store, 2 wrong usage,
+    3 timed out, 130 interrupted.
+    """
+
+
+def main(arguments: Sequence[str] | None = None) -> None:
+    """Run one command line. It always ends in SystemExit."""
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(encoding="utf-8", errors="backslashreplace")
+    with warnings_shown():
+        app(arguments, prog_name="fgstore")

@@ -1,0 +1,91 @@
+"""Writes a query's answer piece by piece, so that the heap does not grow with it."""
+
+from __future__ import annotations
+
+import json
+from collections.abc import Iterator
+from typing import Any, BinaryIO
+
+from fgstore.cli.costs import reads_in_words, reads_so_far
+from fgstore.cli.messages import counted, printable
+from fgstore.cli.output import write_json_array, write_text
+from fgstore.query.executor import Execution
+from fgstore.storage import details
+
+_IDS_PER_PIECE = 1024
+
+
+class Answer:
+    """Use it while the execution's view is open, so that the names belong to the same commit as the ids."""
+
+    def __init__(self, name: str, execution: Execution, *, listed: bool, with_stats: bool) -> None:
+        self._name = name
+        self._execution = execution
+        self._listed = listed
+        # Taken now, because reading names is no part of what the query cost.
+        self._stats = _stats_of(execution) if with_stats else None
+
+    def write_json(self, stream: BinaryIO) -> None:
+        execution = self._execution
+        head: dict[str, Any] = {"query": self._name, "count": execution.count, "complete": execution.complete}
+        if execution.timed_out:
+            head["timed_out"] = True
+        if execution.note is not None:
+            head["note"] = execution.note
+        if self._stats is not None:
+            head["stats"] = self._stats
+        write_text(stream, json.dumps(head).removesuffix("}"))
+        if self._listed:
+            stream.write(b', "ids": ')
+            write_json_array(stream, self._pieces())
+            stream.write(b', "names": ')
+            write_json_array(stream, map(self._names, self._pieces()))
+        stream.write(b"}\n")
+
+    def write_plain(self, stream: BinaryIO) -> None:
+        name, count, shortfall = printable(self._name), self._execution.count, self._shortfall()
+        if self._listed:
+            header = f"# {name}: {counted(count, 'graph')}" + (f", {shortfall}" if shortfall else "")
+        else:
+            header = f"{name}\t{count}" + (f"\t{shortfall}" if shortfall else "")
+        write_text(stream, header + "\n")
+        if (stats := self._stats) is not None:
+            write_text(
+                stream,
+                f"# method {stats['method']}: {counted(stats['candidates'], 'candidate')}, "
+                f"{stats['verified']:,} verified, {reads_in_words(stats)}\n",
+            )
+        if self._listed:
+            for ids in self._pieces():
+                rows = zip(ids, self._names(ids), strict=True)
+                write_text(stream, "".join([f"{id}\t{printable(name or '')}\n" for id, name in rows]))
+
+    def _shortfall(self) -> str | None:
+        """Why the answer is not whole, and how to get the rest."""
+        execution = self._execution
+        if execution.complete:
+            return None
+        cause, option = ("timed out", "--timeout") if execution.timed_out else ("limit reached", "--limit")
+        for first_id, matches in reversed(execution.parts):
+            if matches:
+                return f"not complete ({cause}); resume with --after {first_id + matches.members()[-1]}"
+        return f"not complete ({cause}); raise {option}"
+
+    def _pieces(self) -> Iterator[list[int]]:
+        for first_id, matches in self._execution.parts:
+            members = matches.members()
+            for start in range(0, len(members), _IDS_PER_PIECE):
+                yield [first_id + member for member in members[start : start + _IDS_PER_PIECE]]
+            self._execution.view.reader.forget()
+
+    def _names(self, ids: list[int]) -> list[str | None]:
+        return list(map(details.name_of, self._execution.view.detail_records(ids)))
+
+
+def _stats_of(execution: Execution) -> dict[str, Any]:
+    return {
+        "method": execution.method,
+        "candidates": execution.candidates,
+        "verified": execution.verified,
+        **reads_so_far(execution.view),
+    }

@@ -1,0 +1,34 @@
+"""`fgstore build`."""
+
+from __future__ import annotations
+
+from fgstore.cli import options
+from fgstore.cli.progress import ProgressBar
+from fgstore.cli.summaries import report_built
+from fgstore.store import DEFAULT_WAIT
+
+
+def build(
+    path: options.StorePath,
+    method: options.BuildMethods = None,
+    sigma: options.BuildSigma = None,
+    delta: options.BuildDelta = None,
+    max_edges: options.BuildMaxEdges = None,
+    memory: options.Memory = options.DEFAULT_MEMORY,
+    threads: options.Threads = None,
+    wait: options.Wait = DEFAULT_WAIT,
+) -> None:
+    """Build or rebuild a store's indexes.
+
+    Readers use the old index until the new one is whole. An index keeps its stored parameters unless any is
+    given; then the others take their defaults. Parameters change the cost of an answer, never the answer.
+
+    \b
+    Examples:
+      fgstore build molecules.fg
+      fgstore build molecules.fg --sigma 0.01 --max-edges 10 --memory 4G
+    """
+    with ProgressBar() as bar, options.open_store(path, memory, threads, bar, wait=wait) as store:
+        store.build(method, sigma=sigma, delta=delta, max_edges=max_edges)
+        info = store.info()
+    report_built(info, method)

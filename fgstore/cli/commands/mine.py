@@ -1,0 +1,100 @@
+"""`fgstore mine`."""
+
+from __future__ import annotations
+
+import json
+import time
+from contextlib import closing
+from typing import Annotated
+
+from typer import Option
+
+from fgstore.cli import options
+from fgstore.cli.costs import reads_in_words, reads_so_far
+from fgstore.cli.failures import at_most_one, exactly_one
+from fgstore.cli.messages import counted, tell
+from fgstore.cli.output import open_output
+from fgstore.cli.patterns import gspan_writer, json_writer
+from fgstore.cli.progress import ProgressBar
+from fgstore.mining import request as mining
+from fgstore.mining.adi_mine import STRATEGIES
+from fgstore.mining.growth import Job
+
+
+def mine(
+    path: options.StorePath,
+    sigma: Annotated[
+        float | None,
+        Option("--sigma", metavar="S", help="The least support, as a share of the graphs: 5% is 0.05."),
+    ] = None,
+    min_count: Annotated[
+        int | None, Option("--min-count", metavar="N", help="The least support, as a number of graphs.")
+    ] = None,
+    algorithm: Annotated[
+        str, Option("--algorithm", metavar="|".join(mining.ALGORITHMS), help="The mining algorithm.")
+    ] = "adi",
+    max_edges: Annotated[
+        int | None, Option("--max-edges", metavar="K", help="Mine no pattern of more than K edges.")
+    ] = None,
+    closed: Annotated[
+        bool, Option("--closed", help="Only patterns with no supergraph of the same support.")
+    ] = False,
+    maximal: Annotated[bool, Option("--maximal", help="Only patterns with no frequent supergraph.")] = False,
+    delta: Annotated[
+        float | None,
+        Option("--delta", metavar="D", help="Only delta-tolerance closed patterns: 0 is closed, 1 maximal."),
+    ] = None,
+    ids: Annotated[bool, Option("--ids", help="List the graphs that contain each pattern.")] = False,
+    output: options.OutputPath = None,
+    as_json: Annotated[bool, Option("--json", help="Print one JSON object a line for each pattern.")] = False,
+    strategy: Annotated[
+        str | None,
+        Option(
+            "--strategy",
+            metavar="|".join(STRATEGIES),
+            help="How to work within --memory. It changes only the cost.  [default: chosen for the job]",
+        ),
+    ] = None,
+    stats: Annotated[
+        bool, Option("--stats", help="Print patterns, block reads and seconds to standard error.")
+    ] = False,
+    memory: options.Memory = options.DEFAULT_MEMORY,
+    threads: options.Threads = None,
+) -> None:
+    """List the frequent connected subgraphs.
+
+    Give --sigma or --min-count. Patterns come in no set order, as gSpan text that `fgstore query` reads back.
+
+    \b
+    Examples:
+      fgstore mine molecules.fg --sigma 0.1 --closed
+      fgstore mine molecules.fg --min-count 50 --max-edges 8 --ids -o patterns.gspan.gz
+    """
+    exactly_one({"--sigma": sigma is not None, "--min-count": min_count is not None})
+    at_most_one({"--closed": closed, "--maximal": maximal, "--delta": delta is not None})
+    request = mining.MiningRequest.of(
+        sigma, min_count, max_edges, closed, maximal, delta, algorithm, strategy, ids
+    )
+    found, started = 0, time.perf_counter()
+    with (
+        ProgressBar() as bar,
+        options.open_store(path, memory, threads, bar, readonly=True) as store,
+        open_output(output, store.path) as stream,
+        store._read() as view,
+        closing(mining.mine(Job(view, store._resources), request)) as batches,
+    ):
+        table = view.snapshot.edge_table
+        write = json_writer(table, stream, ids) if as_json else gspan_writer(table, stream)
+        for batch in batches:
+            if stream.isatty():
+                bar.close()
+            write(batch, found)
+            found += len(batch)
+        reads = reads_so_far(view)
+    if stats:
+        seconds = round(time.perf_counter() - started, 3)
+        tell(
+            json.dumps({"patterns": found, **reads, "seconds": seconds})
+            if as_json
+            else f"{counted(found, 'pattern')}, {reads_in_words(reads)}, {seconds:.3f} seconds"
+        )

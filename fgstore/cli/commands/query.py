@@ -1,0 +1,117 @@
+"""`fgstore query`."""
+
+from __future__ import annotations
+
+import sys
+from collections.abc import Generator
+from contextlib import closing
+from typing import Annotated
+
+from typer import Argument, Option
+
+from fgstore.cli import options
+from fgstore.cli.answers import Answer
+from fgstore.cli.failures import at_most_one, exactly_one
+from fgstore.cli.messages import warn
+from fgstore.cli.progress import ProgressBar
+from fgstore.errors import InputError, QueryTimeoutError
+from fgstore.formats import ReadOptions, read_batches
+from fgstore.graph import Graph
+from fgstore.index.methods import METHODS
+from fgstore.query.executor import Execution
+from fgstore.query.options import query_options
+
+
+def query(
+    path: options.StorePath,
+    file: Annotated[
+        str | None, Argument(metavar="[FILE]", help="Each graph in it is a query; - is standard input.")
+    ] = None,
+    smiles: Annotated[
+        str | None,
+        Option(
+            "--smiles",
+            metavar="S",
+            help="A molecule or fragment. This asks the labelled-graph question: elements and bond types "
+            "must match, and charge and stereo are ignored.",
+        ),
+    ] = None,
+    format: options.InputFormat = None,
+    on_error: options.OnError = options.BadRecords.STOP,
+    method: Annotated[
+        str | None,
+        Option(
+            "--method",
+            metavar="M",
+            help=f"One of {', '.join(METHODS)}. It changes only the cost.  [default: fg if built, or adi]",
+        ),
+    ] = None,
+    count: Annotated[bool, Option("--count", help="Print how many graphs match, not which.")] = False,
+    limit: Annotated[int | None, Option("--limit", metavar="N", help="Stop each query at N graphs.")] = None,
+    after: Annotated[
+        int | None, Option("--after", metavar="ID", help="Consider only higher ids, to resume an answer.")
+    ] = None,
+    timeout: Annotated[
+        float | None,
+        Option(
+            "--timeout",
+            metavar="SECONDS",
+            help="For each query. What it found in time is printed, and the exit status is 3.",
+        ),
+    ] = None,
+    stats: Annotated[bool, Option("--stats", help="Add candidates, verifications and block reads.")] = False,
+    as_json: Annotated[bool, Option("--json", help="Print one JSON object a line for each query.")] = False,
+    memory: options.Memory = options.DEFAULT_MEMORY,
+    threads: options.Threads = None,
+) -> None:
+    """Find the graphs that contain a query graph.
+
+    Each answer is a header that starts with #, then a line for each graph with its id, a tab and its name.
+    With --count it is one line: the query's name, a tab and the count.
+
+    \b
+    Examples:
+      fgstore query molecules.fg --smiles 'c1ccccc1O' --limit 20
+      fgstore query graphs.fg queries.gspan --count
+      fgstore query graphs.fg queries.gspan --json --stats
+    """
+    exactly_one({"FILE": file is not None, "--smiles": smiles is not None})
+    at_most_one({"--smiles": smiles is not None, "--format": format is not None})
+    stream = sys.stdout.buffer
+    answered = timed_out = 0
+    with ProgressBar() as bar, options.open_store(path, memory, threads, bar, readonly=True) as store:
+        resources = store._resources
+        checked = query_options(method, limit, after, None, timeout, resources.threads)
+        reading = ReadOptions(format, on_error.value, store.directed, memory=resources.workspace // 2)
+        with closing(_queries(file, smiles, reading)) as queries:
+            for graph in queries:
+                name = graph.name or str(answered)
+                # A view counts each block once, so every query has its own.
+                with store._read() as view:
+                    execution = Execution(view, graph, checked)
+                    answer = Answer(name, execution, listed=not count, with_stats=stats)
+                    if stream.isatty():
+                        bar.close()
+                    (answer.write_json if as_json else answer.write_plain)(stream)
+                stream.flush()
+                if execution.note is not None:
+                    warn(f"query {name} has no answers: {execution.note}")
+                answered += 1
+                timed_out += execution.timed_out
+                bar.report("answering queries", answered, None)
+    if timed_out:
+        which = "the query" if answered == 1 else f"{timed_out:,} of {answered:,} queries"
+        raise QueryTimeoutError(f"{which} timed out after {timeout:g} s; raise --timeout, or use --after")
+
+
+def _queries(file: str | None, smiles: str | None, reading: ReadOptions) -> Generator[Graph, None, None]:
+    if smiles is not None:
+        yield Graph.from_smiles(smiles, name=smiles)
+    if file is not None:
+        graph = None
+        for batch in read_batches(file, reading):
+            for graph in batch.graphs(reading.directed):
+                yield graph
+        if graph is None:
+            name = "<stdin>" if file == "-" else file
+            raise InputError(f"{name}: there is no graph in it to ask about; check the file")

@@ -1,0 +1,96 @@
+"""Arguments and options that several commands share, and opening a store with them."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+from enum import Enum
+from typing import Annotated
+
+from typer import Argument, Option
+
+import fgstore
+from fgstore.cli.progress import ProgressBar
+from fgstore.formats.table import FORMATS
+from fgstore.index.methods import INDEXES
+from fgstore.store import DEFAULT_WAIT, Store
+
+DEFAULT_MEMORY = "1G"
+FORMAT_NAMES = ", ".join(format.name for format in FORMATS)
+
+
+class BadRecords(str, Enum):
+    STOP = "stop"
+    SKIP = "skip"
+
+
+StorePath = Annotated[str, Argument(metavar="STORE", help="The store's folder.")]
+Memory = Annotated[str, Option("--memory", metavar="SIZE", help="The most heap to use, such as 256M or 4G.")]
+Threads = Annotated[
+    int | None, Option("--threads", metavar="N", help="How many threads to use.  [default: every core]")
+]
+Wait = Annotated[float, Option("--wait", metavar="SECONDS", help="How long to wait for another writer.")]
+
+InputFormat = Annotated[
+    str | None,
+    Option("--format", metavar="F", help=f"One of {FORMAT_NAMES}.  [default: by content and extension]"),
+]
+OnError = Annotated[
+    BadRecords, Option("--on-error", help="Stop at a bad record, or leave it out with a warning.")
+]
+OutputPath = Annotated[
+    str | None,
+    Option(
+        "--output",
+        "-o",
+        metavar="FILE",
+        help="Write to FILE, which appears whole or not at all. A .gz, .bz2 or .xz ending compresses it.",
+    ),
+]
+
+BuildMethods = Annotated[
+    list[str] | None,
+    Option(
+        "--method",
+        metavar="M",
+        help=f"An index to build ({', '.join(INDEXES)}); may be repeated.  [default: those that exist, or fg]",
+    ),
+]
+BuildSigma = Annotated[
+    float | None,
+    Option(
+        "--sigma",
+        metavar="S",
+        help="Index every subgraph that this share of the graphs contain, whatever the work.  "
+        "[default: 0.05, up to the size that a work budget allows]",
+    ),
+]
+BuildDelta = Annotated[
+    float | None,
+    Option(
+        "--delta",
+        metavar="D",
+        help="Tolerance, from 0 to 1. A higher one keeps less of the index in memory.  [default: 0.1]",
+    ),
+]
+BuildMaxEdges = Annotated[
+    int | None, Option("--max-edges", metavar="K", help="Index no subgraph of more than K edges.")
+]
+
+
+def open_store(
+    path: str,
+    memory: str,
+    threads: int | None,
+    bar: ProgressBar,
+    *,
+    readonly: bool = False,
+    create: bool = False,
+    directed: bool | None = None,
+    wait: float = DEFAULT_WAIT,
+) -> Store:
+    """A store whose long work reports to the bar."""
+    store = fgstore.open(
+        path, create=create, readonly=readonly, directed=directed, memory=memory, threads=threads, wait=wait
+    )
+    store._resources = replace(store._resources, progress=bar.report)
+    return store

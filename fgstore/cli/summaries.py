@@ -1,0 +1,89 @@
+"""What `Store.info` reports, in words."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from typing import Any
+
+from fgstore.cli.messages import counted, warn
+from fgstore.index.methods import METHODS
+from fgstore.resources import format_size
+
+Facts = dict[str, Any]
+
+# A figure is shown if the index has it.
+_INDEX_FIGURES = {
+    "sigma": "sigma",
+    "delta": "delta",
+    "min_count": "least support",
+    "frequent_subgraphs": "frequent subgraphs",
+    "largest_subgraph": "edges in the largest",
+    "tcfgs": "delta-TCFGs",
+    "nested_igis": "nested IGIs",
+    "igi_levels": "IGI levels",
+    "fragments": "rare fragments",
+    "graphs_at_build": "graphs at build",
+}
+
+
+def store_lines(info: Facts) -> Iterator[str]:
+    yield _row("graphs", info["graphs"])
+    if info["deleted"]:
+        yield _row("deleted", info["deleted"])
+    yield _row("edges", "directed" if info["directed"] else "undirected")
+    for key in ("vertex_labels", "edge_labels", "distinct_edges", "format_version"):
+        yield _row(key.replace("_", " "), info[key])
+    parts = dict(info["bytes"])
+    yield _row("size", _sizes(parts.pop("file"), parts))
+    for family, index in info["indexes"].items():
+        yield f"index {family}"
+        yield from _index_lines(index)
+    if not info["indexes"]:
+        yield "no index: queries use the method adi until `fgstore build` makes one"
+
+
+def report_built(info: Facts, methods: list[str] | None) -> None:
+    """Say what a build of those methods, or of all that exist, has made."""
+    for family, index in info["indexes"].items():
+        if methods and all(METHODS[method].index != family for method in methods):
+            continue
+        figures = [f"{key} {index[key]}" for key in ("sigma", "delta") if key in index]
+        if "frequent_subgraphs" in index:
+            figures.append(counted(index["frequent_subgraphs"], "frequent subgraph"))
+        figures.append(format_size(sum(index["bytes"].values())))
+        print(f"Built the {family} index over {counted(info['graphs'], 'graph')}: {', '.join(figures)}.")
+        for omission in _omissions(index):
+            warn(f"index {family}: {omission}")
+
+
+def _index_lines(index: Facts) -> Iterator[str]:
+    for key, label in _INDEX_FIGURES.items():
+        if key in index:
+            yield _row(label, index[key])
+    yield _row("max edges", "no limit" if index.get("max_edges") is None else index["max_edges"])
+    yield _row("changes since build", f"{index['changes_since_build']:,} ({index['drift']:.0%})")
+    yield _row("size", _sizes(sum(index["bytes"].values()), index["bytes"]))
+    for omission in _omissions(index):
+        yield f"  Note: {omission}."
+
+
+def _omissions(index: Facts) -> Iterator[str]:
+    if index.get("cut_by_work_budget"):
+        yield (
+            f"the work budget cut the index at subgraphs of {counted(index['max_edges'], 'edge')}. Larger "
+            "queries are verified, so answers stay exact; `fgstore build --sigma` lifts the budget"
+        )
+    if unindexed := index.get("unindexed_graphs"):
+        yield (
+            f"the work budget left {counted(unindexed, 'graph')} out of the index. "
+            "Queries verify such graphs, so answers stay exact"
+        )
+
+
+def _row(label: str, value: object) -> str:
+    return f"  {label:<22}{value:,}" if isinstance(value, int) else f"  {label:<22}{value}"
+
+
+def _sizes(total: int, parts: dict[str, int]) -> str:
+    listed = ", ".join(f"{name} {format_size(size)}" for name, size in parts.items() if size)
+    return f"{format_size(total)} ({listed})" if listed else format_size(total)
