@@ -7,7 +7,7 @@ from __future__ import annotations
 
 import io
 import sys
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import Annotated
 
 import typer
@@ -17,7 +17,14 @@ from fgstore.cli.commands import build, export, info, ingest, mine, query
 from fgstore.cli.failures import guarded
 from fgstore.cli.messages import warnings_shown
 
-COMMANDS = (ingest.ingest, build.build, query.query, mine.mine, info.info, export.export)
+COMMANDS: tuple[Callable[..., None], ...] = (
+    ingest.ingest,
+    build.build,
+    query.query,
+    mine.mine,
+    info.info,
+    export.export,
+)
 
 # Plain help and errors: Rich would slow them down, and would read users' text as markup.
 app = typer.Typer(

@@ -52,7 +52,7 @@ BuildMethods = Annotated[
     Option(
         "--method",
         metavar="M",
-        help=f"An index to build ({', '.join(INDEXES)}); may be repeated.  [default: those that exist, or fg]",
+        help=f"An index to build ({', '.join(INDEXES)}); repeatable.  [default: those that exist, or fg]",
     ),
 ]
 BuildSigma = Annotated[

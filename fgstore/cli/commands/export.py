@@ -20,7 +20,7 @@ _GRAPHS_PER_REPORT = 1024
 def export(
     path: options.StorePath,
     ids: Annotated[
-        list[int] | None, Argument(metavar="[ID...]", help="The graphs to write.  [default: all]")
+        list[int] | None, Argument(metavar="ID", help="The graphs to write.  [default: all]")
     ] = None,
     format: Annotated[
         str | None,

@@ -23,7 +23,7 @@ from fgstore.store import DEFAULT_WAIT
 def ingest(
     path: options.StorePath,
     files: Annotated[
-        list[str], Argument(metavar="FILE...", help="Graph files, compressed or not; - is standard input.")
+        list[str], Argument(metavar="FILE", help="Graph files, compressed or not; - is standard input.")
     ],
     format: options.InputFormat = None,
     on_error: options.OnError = options.BadRecords.STOP,

@@ -25,7 +25,7 @@ from fgstore.query.options import query_options
 def query(
     path: options.StorePath,
     file: Annotated[
-        str | None, Argument(metavar="[FILE]", help="Each graph in it is a query; - is standard input.")
+        str | None, Argument(metavar="FILE", help="Each graph in it is a query; - is standard input.")
     ] = None,
     smiles: Annotated[
         str | None,

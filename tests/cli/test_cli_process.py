@@ -1,0 +1,69 @@
+"""What only a real process shows: pipes, signals, locales and terminals."""
+
+import os
+import pty
+import signal
+import subprocess
+
+import pytest
+
+import fgstore
+
+
+def test_version_and_help(cli):
+    assert cli("--version").out == f"fgstore {fgstore.__version__}\n"
+    for command in ("ingest", "build", "query", "mine", "info", "export"):
+        assert f"  fgstore {command} " in cli(command, "--help").out
+    assert cli("query", "--nonsense").status == 2
+
+
+def test_standard_input_in_an_ascii_locale(spawn, small):
+    ascii_only = {"LC_ALL": "C", "PYTHONUTF8": "0", "PYTHONCOERCECLOCALE": "0"}
+    process = spawn("query", small, "-", env=ascii_only, stdin=subprocess.PIPE)
+    out, err = process.communicate("t # q\nv 0 O\nt # ü\nv 0 ß\n".encode())
+    assert process.returncode == 0 and "[bold]é" in out.decode() and "'ß'" in err.decode()
+
+
+def test_a_count_imports_nothing_slow(spawn, small, carbonyl):
+    out, err = spawn("query", small, carbonyl, "--count", env={"PYTHONPROFILEIMPORTTIME": "1"}).communicate()
+    imported = {line.split()[-1] for line in err.decode().splitlines()}
+    assert out == b"carbonyl\t3\n" and "numpy" in imported and not imported & {"rich", "rdkit"}
+
+
+def test_a_closed_pipe_ends_quietly(spawn, nci):
+    with spawn("mine", nci, "--min-count", 2, "--threads", 1) as process:
+        assert process.stdout.readline().startswith(b"t # 0 * ")
+        process.stdout.close()
+        assert (process.stderr.read(), process.wait()) == (b"", 0)
+
+
+@pytest.mark.skipif(not os.path.exists("/dev/full"), reason="needs /dev/full")
+def test_a_full_disk_is_one_message(spawn, small):
+    with open("/dev/full", "wb") as full:
+        process = spawn("info", small, stdout=full)
+    assert (process.communicate()[1], process.returncode) == (b"error: No space left on device\n", 1)
+
+
+def test_running_out_of_memory_is_one_message(cli, small, monkeypatch):
+    def exhausted(store):
+        raise MemoryError
+
+    monkeypatch.setattr(fgstore.Store, "info", exhausted)
+    cli("info", small).assert_refused(1, "out of memory")
+
+
+def test_a_bar_on_a_terminal_then_ctrl_c(spawn, tmp_path):
+    screen, terminal = pty.openpty()
+    store = tmp_path / "new"
+    with spawn(
+        "ingest", store, "-", env={"TERM": "xterm"}, stdin=subprocess.PIPE, stderr=terminal
+    ) as process:
+        os.close(terminal)
+        shown = b""
+        while b"0:00:01" not in shown:  # the bar's clock runs while the command waits for input
+            shown += os.read(screen, 4096)
+        assert store.exists()
+        process.send_signal(signal.SIGINT)
+        assert (process.wait(10), process.stdout.read()) == (130, b"")
+    os.close(screen)
+    assert not store.exists()
