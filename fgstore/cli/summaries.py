@@ -45,7 +45,7 @@ def store_lines(info: Facts) -> Iterator[str]:
 def report_built(info: Facts, methods: list[str] | None) -> None:
     """Say what a build of those methods, or of all that exist, has made."""
     for family, index in info["indexes"].items():
-        if methods and all(METHODS[method].index != family for method in methods):
+        if methods and all(METHODS[method].family != family for method in methods):
             continue
         figures = [f"{key} {index[key]}" for key in ("sigma", "delta") if key in index]
         if "frequent_subgraphs" in index:
