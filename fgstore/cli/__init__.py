@@ -5,6 +5,8 @@ Every run imports all of this package, so what is slow to import (Rich, RDKit) w
 
 from __future__ import annotations
 
+import atexit
+import gc
 import io
 import sys
 from collections.abc import Callable, Sequence
@@ -26,17 +28,6 @@ COMMANDS: tuple[Callable[..., None], ...] = (
     export.export,
 )
 
-# Plain help and errors: Rich would slow them down, and would read users' text as markup.
-app = typer.Typer(
-    add_completion=False,
-    no_args_is_help=True,
-    pretty_exceptions_enable=False,
-    rich_markup_mode=None,
-    context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
-)
-for command in COMMANDS:
-    app.command()(guarded(command))
-
 
 def _show_version(wanted: bool) -> None:
     if wanted:
@@ -44,7 +35,6 @@ def _show_version(wanted: bool) -> None:
         raise typer.Exit
 
 
-@app.callback()
 def _fgstore(
     version: Annotated[
         bool, typer.Option("--version", callback=_show_version, is_eager=True, help="Show the version.")
@@ -63,10 +53,36 @@ def _fgstore(
     """
 
 
+def _application(first_word: str | None) -> typer.Typer:
+    """Typer inspects every command that it is given, so it gets only the one that was named, if any."""
+    # Plain help and errors: Rich would slow them down, and would read users' text as markup.
+    app = typer.Typer(
+        add_completion=False,
+        no_args_is_help=True,
+        pretty_exceptions_enable=False,
+        rich_markup_mode=None,
+        context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
+    )
+    app.callback()(_fgstore)
+    for command in [command for command in COMMANDS if command.__name__ == first_word] or COMMANDS:
+        app.command()(guarded(command))
+    return app
+
+
+def _spare_the_collector() -> None:
+    """Modules live as long as the process. Searching them for garbage is a large part of a quick query."""
+    gc.freeze()
+    gc.set_threshold(50_000)
+    atexit.register(gc.freeze)
+
+
 def main(arguments: Sequence[str] | None = None) -> None:
-    """Run one command line. It always ends in SystemExit."""
+    """Run one command line, by default the process's own. It always ends in SystemExit."""
+    if arguments is None:
+        arguments = sys.argv[1:]
+        _spare_the_collector()
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(encoding="utf-8", errors="backslashreplace")
     with warnings_shown():
-        app(arguments, prog_name="fgstore")
+        _application(arguments[0] if arguments else None)(arguments, prog_name="fgstore")
