@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import logging
 import os
 import weakref
 from collections.abc import Iterable, Iterator
@@ -12,17 +13,18 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from fgstore.errors import InputError, QueryTimeoutError, StoreError
+from fgstore.errors import DamageError, InputError, QueryTimeoutError, StoreError
 from fgstore.formats import ReadOptions
 from fgstore.graph import Graph
-from fgstore.maintenance import checkpoint, info
+from fgstore.maintenance import checkpoint, compaction, info, updates
 from fgstore.maintenance.building import plan_builds
+from fgstore.maintenance.check import Check
 from fgstore.maintenance.sources import Path, Source, batches_of
 from fgstore.mining.growth import Job
 from fgstore.mining.pattern import Pattern
 from fgstore.mining.request import MiningRequest, mine
 from fgstore.query.executor import Execution
-from fgstore.query.options import query_options
+from fgstore.query.options import id_array, query_options
 from fgstore.query.result import Result
 from fgstore.resources import Resources
 from fgstore.storage.database import Database
@@ -77,6 +79,7 @@ class Store:
         self._resources = resources
         self._readonly = readonly
         self._wait = wait
+        self._advised: dict[str, int] = {}  # the build of each index that was last said to have drifted
         self._detach = weakref.finalize(self, database.detach)
         self._detach.atexit = False  # daemon threads may still be reading then
 
@@ -175,6 +178,46 @@ class Store:
             builds = plan_builds(writer.snapshot, method, sigma=sigma, delta=delta, max_edges=max_edges)
             checkpoint.finish(writer, checkpoint.start(writer, builds), builds)
 
+    def insert(
+        self, source: Source, *, replace: bool = False, format: str | None = None, on_error: str = "stop"
+    ) -> NDArray[np.int64]:
+        """Add files or graphs, keep every index current, and return the new ids.
+
+        With `replace`, stored graphs that have the name of a new one are deleted in the same transaction.
+        """
+        ids = self._insert(source, replace, {"format": format, "on_error": on_error})
+        return np.arange(ids.start, ids.stop, dtype=np.int64)
+
+    def delete(self, ids: Iterable[int] | int = (), *, names: Iterable[str] | str = ()) -> int:
+        """Delete graphs by id, and every graph with one of the names. Returns how many were deleted.
+
+        An id or a name that no live graph has raises UnknownGraphError, and nothing is deleted.
+        """
+        numbers = id_array("ids", ids)
+        texts = [names] if isinstance(names, str) else [str(name) for name in names]
+        with self._write(self._resources) as writer:
+            deleted = updates.delete(writer, map(int, numbers), texts)
+            self._advise(writer)
+        return len(deleted)
+
+    def compact(self) -> None:
+        """Give the space of deleted graphs and old indexes back to the file system. Ids stay as they are.
+
+        It needs the store to itself, and raises BusyError while another process has it open.
+        """
+        with self._write(self._resources) as writer:
+            compaction.compact(writer)
+
+    def check(self) -> list[str]:
+        """Verify the checksums, and that the ADI levels and the indexes agree. Returns what is damaged."""
+        self._require_open()
+        try:
+            view = self._database.read_afresh()
+        except DamageError as error:
+            return [str(error)]
+        with view:
+            return Check(view, self._resources).problems
+
     def query(
         self,
         query: Graph,
@@ -268,7 +311,27 @@ class Store:
             draft = checkpoint.start(writer, builds)
             checkpoint.append(writer, draft, batches)
             checkpoint.finish(writer, draft, builds)
+            self._advise(writer)
             return range(first_id, writer.snapshot.next_id)
+
+    def _insert(self, source: Source, replace: bool, reading: dict[str, Any]) -> range:
+        with self._write(self._resources) as writer:
+            batches = batches_of(source, _read_options(writer, reading), self._resources.progress)
+            ids = updates.insert(writer, batches, replace)
+            self._advise(writer)
+            return ids
+
+    def _advise(self, writer: Writer) -> None:
+        for family, index in writer.snapshot.manifest.indexes.items():
+            drift = info.drift(writer.snapshot, index)
+            if drift > info.DRIFT_WORTH_A_BUILD and self._advised.get(family) != index.changes:
+                self._advised[family] = index.changes
+                logging.getLogger("fgstore").warning(
+                    "the %s index has drifted by %.0f%% since its build. Answers stay exact, "
+                    "but a rebuild with `fgstore build` would make them faster",
+                    family,
+                    100 * drift,
+                )
 
     def _with(self, memory: int | str | None, threads: int | None) -> Resources:
         own = self._resources
@@ -280,14 +343,16 @@ class Store:
             own.progress,
         )
 
-    def _read(self, buffer_pages: int = 0) -> View:
+    def _require_open(self) -> None:
         if not self._detach.alive:
             raise StoreError(f"{self.path} is closed")
+
+    def _read(self, buffer_pages: int = 0) -> View:
+        self._require_open()
         return self._database.read(buffer_pages)
 
     def _write(self, resources: Resources) -> Writer:
-        if not self._detach.alive:
-            raise StoreError(f"{self.path} is closed")
+        self._require_open()
         if self._readonly:
             raise StoreError(f"{self.path} was opened read-only")
         return Writer(self._database, resources, self._wait)

@@ -10,6 +10,8 @@ from fgstore.native import kernels
 from fgstore.storage.manifest import EDGE_LISTS, FORMAT_VERSION, NAME_LISTS, IndexEntry
 from fgstore.storage.snapshot import Snapshot
 
+DRIFT_WORTH_A_BUILD = 0.25
+
 
 def drift(snapshot: Snapshot, index: IndexEntry) -> float:
     """Inserts and deletes since the build, as a share of the graphs that it saw."""

@@ -30,13 +30,14 @@ class Walks:
         self.supports: Counts = np.zeros(len(tree), np.uint32)
 
     def count(self, run: Run) -> None:
-        self._walk(run, None)
+        self.slices(run, None)
 
     def write_lists(self, run: Run, bases: Counts, staging: Staging) -> TableEntry:
         """A table with a list for each node: the graphs that contain its pattern but not its base's."""
-        return staging.write_lists(self._job.view.reader, self._walk(run, bases))
+        return staging.write_lists(self._job.view.reader, self.slices(run, bases))
 
-    def _walk(self, run: Run, bases: Counts | None) -> list[tuple[kernels.Table, int]]:
+    def slices(self, run: Run, bases: Counts | None) -> list[tuple[kernels.Table, int]]:
+        """The run's lists in memory, in pieces, each with the position that its members count from."""
         job, control = self._job, kernels.Control()
         view, resources = job.view, job.resources
         view.reader.load(run.adjacency)

@@ -83,6 +83,12 @@ class Database:
             close()
             raise
 
+    def read_afresh(self) -> View:
+        """A view that shares nothing with what this process has read before."""
+        with _mutex:
+            self._state = None
+            return self.read()
+
     def commit(self, puts: Items, drops: KeyRanges, wait: float, result: Snapshot | None = None) -> None:
         """For the holder of the writer lock. `result` is the state that the commit publishes, if any."""
         file = self._file or self._reopen()

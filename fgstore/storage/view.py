@@ -2,12 +2,13 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Set
 from itertools import groupby
 from types import TracebackType
 
 import numpy as np
 from numpy.typing import NDArray
+from pyroaring import BitMap
 
 from fgstore.errors import DamageError, UnknownGraphError
 from fgstore.graph import Graph
@@ -54,7 +55,7 @@ class View:
         """The graphs that hold the edge. It reads id lists only."""
         number = self.snapshot.edge_table.number_of(source, label, target)
         runs = [] if number is None else self.snapshot.runs
-        return ids_array([(run.first_id, self._listed(run, EDGE_LISTS, number or 0)) for run in runs])
+        return ids_array([(run.first_id, self._listed(run, EDGE_LISTS, [number or 0])) for run in runs])
 
     def adjacent_edges(self, graph_id: int, vertex: int) -> list[tuple[int, int, str]]:
         """The edges at one vertex of one graph. It reads that graph's adjacency only."""
@@ -64,38 +65,51 @@ class View:
     # Graphs by id and by name.
 
     def adjacency_records(self, ids: Iterable[int]) -> Iterator[bytes]:
-        for run, members in self._by_run(ids):
+        for run, members in self.by_run(ids):
             yield from self.reader.records(run.adjacency, members)
 
     def detail_records(self, ids: Iterable[int]) -> Iterator[bytes]:
-        for run, members in self._by_run(ids):
+        for run, members in self.by_run(ids):
             yield from self.reader.records(run.details, members)
 
     def graphs(self, ids: Iterable[int]) -> Iterator[Graph]:
-        for run, members in self._by_run(ids):
+        for run, members in self.by_run(ids):
             records = self.reader.records(run.adjacency, members)
             for record, more in zip(records, self.reader.records(run.details, members), strict=True):
                 name, extras = details.name_of(more), details.extras_of(more)
                 yield Graph(*self._spell(record), name, directed=self.snapshot.directed, **extras)
 
-    def ids_named(self, name: str) -> list[int]:
-        ids = []
-        for run in self.snapshot.runs:
-            members = self._listed(run, NAME_LISTS, details.name_list(name)).members()
+    def ids_named(self, names: Set[str], on_found: Callable[[str], object] = len) -> BitMap:
+        """The graphs with any of the names. `on_found` is given the name of each."""
+        ids, lists = BitMap(), sorted({details.name_list(name) for name in names})
+        for run in self.snapshot.runs if names else ():
+            members = self._listed(run, NAME_LISTS, lists).members()
             for member, record in zip(members, self.reader.records(run.details, members), strict=True):
-                if details.name_of(record) == name:
-                    ids.append(run.first_id + member)
+                name = details.name_of(record)
+                if name is not None and name in names:
+                    ids.add(run.first_id + member)
+                    on_found(name)
+            self.reader.forget()
         return ids
 
-    def _listed(self, run: Run, family: str, number: int) -> kernels.IdSet:
-        graphs = kernels.unite_lists(self.reader, run.lists(family), [number])
+    def all_records(self, table: kernels.Table) -> Iterator[bytes]:
+        return (self.reader.record(table, number) for number in range(table.records))
+
+    def require_live(self, graph_id: int) -> int:
+        if not self.snapshot.holds(graph_id):
+            fate = "was deleted from" if 0 <= graph_id < self.snapshot.next_id else "is not in"
+            raise UnknownGraphError(f"graph {graph_id} {fate} {self.path}")
+        return graph_id
+
+    def _listed(self, run: Run, family: str, lists: list[int]) -> kernels.IdSet:
+        graphs = kernels.unite_lists(self.reader, run.lists(family), lists)
         graphs.intersect(self.snapshot.live_in(run))
         return graphs
 
     def _spell(self, record: bytes) -> tuple[list[str], list[tuple[int, int, str]]]:
         return self.snapshot.edge_table.spell(*kernels.decode_graph(record, self.snapshot.directed))
 
-    def _by_run(self, ids: Iterable[int]) -> Iterator[tuple[Run, list[int]]]:
+    def by_run(self, ids: Iterable[int]) -> Iterator[tuple[Run, list[int]]]:
         """The ids in their order, in groups that lie in one run and are small enough to hold."""
         for run, group in groupby(ids, self._run_of):
             members = [graph_id - run.first_id for graph_id in group]
@@ -104,10 +118,7 @@ class View:
                 yield run, members[start : start + step]
 
     def _run_of(self, graph_id: int) -> Run:
-        if not self.snapshot.holds(graph_id):
-            fate = "was deleted from" if 0 <= graph_id < self.snapshot.next_id else "is not in"
-            raise UnknownGraphError(f"graph {graph_id} {fate} {self.path}")
-        return self.snapshot.run_of(graph_id)
+        return self.snapshot.run_of(self.require_live(graph_id))
 
 
 def records_per_read(run: Run) -> int:

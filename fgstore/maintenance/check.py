@@ -1,0 +1,103 @@
+"""Verifies every checksum, and works out every id list again from the adjacency blocks."""
+
+from __future__ import annotations
+
+from collections import deque
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+
+import numpy as np
+from numpy.typing import NDArray
+
+from fgstore.errors import DamageError
+from fgstore.index.methods import loaded_index
+from fgstore.mining.growth import Job
+from fgstore.mining.walks import Walks
+from fgstore.native import kernels
+from fgstore.resources import Resources
+from fgstore.storage.details import name_memberships
+from fgstore.storage.lmdb_file import LmdbError
+from fgstore.storage.manifest import EDGE_LISTS, NAME_LISTS
+from fgstore.storage.runs import Run
+from fgstore.storage.view import View, records_per_read
+
+_RESTORE = "restore the store from a backup"
+
+
+class Check:
+    """Runs on construction. `problems` then names each damaged part, and the way out."""
+
+    def __init__(self, view: View, resources: Resources) -> None:
+        self._view, self._resources = view, resources
+        self.problems: list[str] = []
+        snapshot = view.snapshot
+        self._supports = np.zeros(len(snapshot.supports), np.int64)
+        sound = [run for run in snapshot.runs if self._check_run(run)]
+        if not self.problems:
+            with self._part("the edge table", _RESTORE):
+                if sum(len(snapshot.live_in(run)) for run in sound) != len(snapshot):
+                    raise DamageError("the runs do not hold every live graph")
+                if not np.array_equal(self._supports, snapshot.supports):
+                    raise DamageError("its supports disagree with the id lists")
+        for family in snapshot.manifest.indexes:
+            with self._part(f"the {family} index", f"`fgstore build --method {family}` mends it"):
+                self._check_index(family, sound)
+
+    def _check_run(self, run: Run) -> bool:
+        """Returns whether its adjacency blocks are sound."""
+        view, graphs = self._view, f"graphs {run.first_id} to {run.first_id + run.size - 1}"
+        self._resources.progress("checking graphs", run.first_id, view.snapshot.next_id)
+        types, names, sound = kernels.Memberships(), kernels.Memberships(), False
+        with self._part(f"the adjacency blocks of {graphs}", _RESTORE):
+            for records in self._pieces(run, run.adjacency):
+                found = view.snapshot.edge_table.types_of(records)
+                if found is None:
+                    raise DamageError("a graph has an edge that the edge table lacks")
+                types.extend(found)
+            sound = True
+            with self._part(f"the id lists of {graphs}", _RESTORE):
+                self._compare(run, EDGE_LISTS, [(types.invert(), 0)], self._supports)
+        with self._part(f"the names and properties of {graphs}", _RESTORE):
+            for records in self._pieces(run, run.details):
+                names.extend(name_memberships(records))
+            self._compare(run, NAME_LISTS, [(names.invert(), 0)])
+        view.reader.forget()
+        return sound
+
+    def _check_index(self, family: str, runs: Sequence[Run]) -> None:
+        view = self._view
+        for entry in view.snapshot.manifest.indexes[family].tables.values():
+            deque(view.all_records(entry.table()), 0)
+        index = loaded_index(view, family)
+        walks = Walks(Job(view, self._resources, index.patience), index.tree, f"checking {family}", runs)
+        for run in runs:
+            self._compare(run, family, walks.slices(run, index.bases))
+
+    def _pieces(self, run: Run, table: kernels.Table) -> Iterator[list[bytes]]:
+        self._view.reader.load(table)
+        step = records_per_read(run)
+        for start in range(0, run.size, step):
+            yield self._view.reader.records(table, range(start, min(start + step, run.size)))
+
+    def _compare(
+        self,
+        run: Run,
+        family: str,
+        expected: list[tuple[kernels.Table, int]],
+        counts: NDArray[np.int64] | None = None,
+    ) -> None:
+        reader, live = self._view.reader, self._view.snapshot.live_in(run)
+        reader.load(run.lists(family))
+        stored = kernels.survey_lists(reader, run.lists(family), 0, live, counts)
+        if (
+            stored
+            != sum(kernels.survey_lists(reader, table, offset, live) for table, offset in expected) % 2**64
+        ):
+            raise DamageError(f"the lists from graph {run.first_id} on disagree with the graphs")
+
+    @contextmanager
+    def _part(self, part: str, way_out: str) -> Iterator[None]:
+        try:
+            yield
+        except (DamageError, LmdbError) as error:
+            self.problems.append(f"damage in {part}: {error}; {way_out}")

@@ -1,0 +1,38 @@
+"""Compaction copies the live graphs to a new file, since an LMDB file never shrinks. Ids stay as they are."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+
+from fgstore.storage.draft import fit_in_one
+from fgstore.storage.runs import Run
+from fgstore.storage.snapshot import Snapshot
+from fgstore.storage.writer import Writer
+
+
+def compact(writer: Writer) -> None:
+    snapshot = writer.snapshot
+    with writer.replacement() as draft, writer.read() as view:
+        for runs in _groups(snapshot):
+            writer.resources.progress("compacting", runs[0].first_id, snapshot.next_id)
+            draft.runs.append(draft.copy_runs(view, runs))
+        for family, index in snapshot.manifest.indexes.items():
+            tables = {
+                name: draft.staging.write(view.all_records(entry.table()))
+                for name, entry in index.tables.items()
+            }
+            draft.indexes[family] = index._replace(tables=tables)
+
+
+def _groups(snapshot: Snapshot) -> Iterator[list[Run]]:
+    """The runs that still have a live graph, grouped so that each group can become one run."""
+    group: list[Run] = []
+    for run in snapshot.runs:
+        if not snapshot.live_in(run):
+            continue
+        if group and not fit_in_one([*group, run]):
+            yield group
+            group = []
+        group.append(run)
+    if group:
+        yield group
