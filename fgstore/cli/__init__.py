@@ -15,16 +15,20 @@ from typing import Annotated
 import typer
 
 from fgstore import __version__
-from fgstore.cli.commands import build, export, info, ingest, mine, query
+from fgstore.cli.commands import build, check, compact, delete, export, info, ingest, insert, mine, query
 from fgstore.cli.failures import guarded
 from fgstore.cli.messages import warnings_shown
 
 COMMANDS: tuple[Callable[..., None], ...] = (
     ingest.ingest,
     build.build,
+    insert.insert,
+    delete.delete,
     query.query,
     mine.mine,
     info.info,
+    check.check,
+    compact.compact,
     export.export,
 )
 

@@ -24,12 +24,16 @@ class BadRecords(str, Enum):
 
 
 StorePath = Annotated[str, Argument(metavar="STORE", help="The store's folder.")]
+AsJson = Annotated[bool, Option("--json", help="Print one JSON object.")]
 Memory = Annotated[str, Option("--memory", metavar="SIZE", help="The most heap to use, such as 256M or 4G.")]
 Threads = Annotated[
     int | None, Option("--threads", metavar="N", help="How many threads to use.  [default: every core]")
 ]
 Wait = Annotated[float, Option("--wait", metavar="SECONDS", help="How long to wait for another writer.")]
 
+InputFiles = Annotated[
+    list[str], Argument(metavar="FILE", help="Graph files, compressed or not; - is standard input.")
+]
 InputFormat = Annotated[
     str | None,
     Option("--format", metavar="F", help=f"One of {FORMAT_NAMES}.  [default: by content and extension]"),

@@ -7,6 +7,7 @@ from typing import Any
 
 from fgstore.cli.messages import counted, warn
 from fgstore.index.methods import METHODS
+from fgstore.maintenance.info import DRIFT_WORTH_A_BUILD
 from fgstore.resources import format_size
 
 Facts = dict[str, Any]
@@ -42,6 +43,13 @@ def store_lines(info: Facts) -> Iterator[str]:
         yield "no index: queries use the method adi until `fgstore build` makes one"
 
 
+def report_added(verb: str, ids: range, held: int) -> None:
+    if not ids:
+        warn("the input holds no graph")
+    span = "" if not ids else f" (id {ids[0]})" if len(ids) == 1 else f" (ids {ids[0]} to {ids[-1]})"
+    print(f"{verb} {counted(len(ids), 'graph')}{span}; the store holds {held:,}.")
+
+
 def report_built(info: Facts, methods: list[str] | None) -> None:
     """Say what a build of those methods, or of all that exist, has made."""
     for family, index in info["indexes"].items():
@@ -61,10 +69,15 @@ def _index_lines(index: Facts) -> Iterator[str]:
         if key in index:
             yield _row(label, index[key])
     yield _row("max edges", "no limit" if index.get("max_edges") is None else index["max_edges"])
-    yield _row("changes since build", f"{index['changes_since_build']:,} ({index['drift']:.0%})")
+    yield _row("changes since build", f"{index['changes_since_build']:,} (drift {index['drift']:.0%})")
     yield _row("size", _sizes(sum(index["bytes"].values()), index["bytes"]))
     for omission in _omissions(index):
         yield f"  Note: {omission}."
+    if index["drift"] > DRIFT_WORTH_A_BUILD:
+        yield (
+            "  Note: much has changed since the build. "
+            "Answers stay exact, but a rebuild with `fgstore build` would make them faster."
+        )
 
 
 def _omissions(index: Facts) -> Iterator[str]:

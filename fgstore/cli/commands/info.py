@@ -3,9 +3,6 @@
 from __future__ import annotations
 
 import json
-from typing import Annotated
-
-from typer import Option
 
 import fgstore
 from fgstore.cli import options
@@ -15,7 +12,7 @@ from fgstore.cli.summaries import store_lines
 
 def info(
     path: options.StorePath,
-    as_json: Annotated[bool, Option("--json", help="Print one JSON object.")] = False,
+    as_json: options.AsJson = False,
 ) -> None:
     """Describe a store and its indexes.
 

@@ -7,24 +7,20 @@ from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from typing import Annotated
 
-from typer import Argument, Option
+from typer import Option
 
 from fgstore.cli import options
-from fgstore.cli.failures import UsageError, at_most_one
-from fgstore.cli.messages import counted, warn
+from fgstore.cli.failures import at_most_one
+from fgstore.cli.inputs import check_input
 from fgstore.cli.progress import ProgressBar
-from fgstore.cli.summaries import report_built
-from fgstore.formats import table
-from fgstore.formats.source import open_source
+from fgstore.cli.summaries import report_added, report_built
 from fgstore.storage import folder
 from fgstore.store import DEFAULT_WAIT
 
 
 def ingest(
     path: options.StorePath,
-    files: Annotated[
-        list[str], Argument(metavar="FILE", help="Graph files, compressed or not; - is standard input.")
-    ],
+    files: options.InputFiles,
     format: options.InputFormat = None,
     on_error: options.OnError = options.BadRecords.STOP,
     no_index: Annotated[
@@ -55,7 +51,7 @@ def ingest(
     parameters = {"sigma": sigma, "delta": delta, "max_edges": max_edges}
     for name, value in {"method": method or None, **parameters}.items():
         at_most_one({"--no-index": no_index, f"--{name.replace('_', '-')}": value is not None})
-    _check_input(files, format)
+    check_input(files, format)
     reading = {"format": format, "on_error": on_error.value}
     is_new = not folder.is_store(path)
     with (
@@ -72,25 +68,9 @@ def ingest(
                 store._database.discard_if_new()
             raise
         info = store.info()
-    if not ids:
-        warn("the input holds no graph")
-    span = "" if not ids else f" (id {ids[0]})" if len(ids) == 1 else f" (ids {ids[0]} to {ids[-1]})"
-    print(f"Loaded {counted(len(ids), 'graph')}{span}; the store holds {info['graphs']:,}.")
+    report_added("Loaded", ids, info["graphs"])
     if not no_index:
         report_built(info, method)
-
-
-def _check_input(files: list[str], format: str | None) -> None:
-    """A mistake in the last name should not cost the reading of the files before it."""
-    if files.count("-") > 1:
-        raise UsageError("standard input (-) can be read only once")
-    if format is not None:
-        table.named(format)
-    for file in files:
-        # Only a file that is bound to fail is opened, for the reader's message: a pipe opens just once.
-        if file != "-" and (os.path.isdir(file) or not os.access(file, os.R_OK)):
-            with open_source(file, memory=0):
-                pass
 
 
 @contextmanager

@@ -1,0 +1,38 @@
+"""`fgstore compact`."""
+
+from __future__ import annotations
+
+import json
+
+from fgstore.cli import options
+from fgstore.cli.messages import counted
+from fgstore.cli.progress import ProgressBar
+from fgstore.resources import format_size
+from fgstore.store import DEFAULT_WAIT
+
+
+def compact(
+    path: options.StorePath,
+    as_json: options.AsJson = False,
+    memory: options.Memory = options.DEFAULT_MEMORY,
+    threads: options.Threads = None,
+    wait: options.Wait = DEFAULT_WAIT,
+) -> None:
+    """Give unused space back to the file system.
+
+    Ids stay as they are. It needs disk space for a copy of the live graphs and indexes, and it needs the
+    store to itself: while another process has the store open, it says so and changes nothing.
+
+    \b
+    Examples:
+      fgstore compact molecules.fg
+    """
+    with ProgressBar() as bar, options.open_store(path, memory, threads, bar, wait=wait) as store:
+        before = store.info()["bytes"]["file"]
+        store.compact()
+        info = store.info()
+    graphs, after = info["graphs"], info["bytes"]["file"]
+    if as_json:
+        print(json.dumps({"graphs": graphs, "bytes_before": before, "bytes_after": after}))
+    else:
+        print(f"Compacted {counted(graphs, 'graph')} from {format_size(before)} to {format_size(after)}.")

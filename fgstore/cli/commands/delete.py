@@ -1,0 +1,42 @@
+"""`fgstore delete`."""
+
+from __future__ import annotations
+
+from typing import Annotated
+
+from typer import Argument, Option
+
+from fgstore.cli import options
+from fgstore.cli.failures import UsageError
+from fgstore.cli.messages import counted
+from fgstore.cli.progress import ProgressBar
+from fgstore.store import DEFAULT_WAIT
+
+
+def delete(
+    path: options.StorePath,
+    ids: Annotated[list[int] | None, Argument(metavar="ID", help="The graphs to delete.")] = None,
+    names: Annotated[
+        list[str] | None,
+        Option("--name", metavar="NAME", help="Delete every graph with this name; repeatable."),
+    ] = None,
+    memory: options.Memory = options.DEFAULT_MEMORY,
+    threads: options.Threads = None,
+    wait: options.Wait = DEFAULT_WAIT,
+) -> None:
+    """Delete graphs by id or by name.
+
+    If an id or a name is unknown, nothing is deleted. Ids are never used again. `fgstore compact` gives the
+    space back.
+
+    \b
+    Examples:
+      fgstore delete molecules.fg 17 42
+      fgstore delete molecules.fg --name aspirin
+    """
+    if not ids and not names:
+        raise UsageError("give an ID or --name")
+    with ProgressBar() as bar, options.open_store(path, memory, threads, bar, wait=wait) as store:
+        deleted = store.delete(ids or (), names=names or ())
+        held = len(store)
+    print(f"Deleted {counted(deleted, 'graph')}; the store holds {held:,}.")
