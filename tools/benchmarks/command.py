@@ -1,0 +1,59 @@
+"""The command line, and the table of suites."""
+
+from __future__ import annotations
+
+import argparse
+import sys
+from collections.abc import Callable, Sequence
+from pathlib import Path
+
+import fgstore
+from benchmarks import report, search_hiv
+from benchmarks.bench import Bench, BenchmarkError
+from benchmarks.search.rdkit_engine import DEFAULT_HOLDERS, HOLDERS
+
+# A suite returns the Markdown for the section of the page that bears its name.
+SUITES: dict[str, Callable[[Bench], str]] = {
+    "search-hiv": search_hiv.run,
+}
+
+PAGE = Path(__file__).resolve().parents[2] / "docs" / "performance.md"
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    options = _parse(arguments)
+    bench = Bench(options.data, options.work, options.queries, options.reuse_stores, options.rdkit_holder)
+    try:
+        for suite in options.suites or SUITES:
+            section = f"{SUITES[suite](bench)}\n\n{report.setting()}"
+            print(f"## {suite}\n\n{section}\n", flush=True)
+            if not options.no_write:
+                page = report.with_section(PAGE.read_text(encoding="utf-8"), suite, section)
+                PAGE.write_text(page, encoding="utf-8")
+    except (BenchmarkError, fgstore.Error, OSError) as error:
+        print(f"benchmark: {error}", file=sys.stderr)
+        return 1
+    return 0
+
+
+def _parse(arguments: Sequence[str] | None) -> argparse.Namespace:
+    parser = argparse.ArgumentParser(description="Measure fgstore beside its peers.")
+    add = parser.add_argument
+    add("suites", nargs="*", metavar="SUITE", help=f"any of {', '.join(SUITES)} (default: all)")
+    add("--data", type=Path, required=True, metavar="DIR", help="the data sets; see docs/performance.md")
+    add("--work", type=Path, required=True, metavar="DIR", help="for prepared inputs, libraries and stores")
+    add("--queries", type=int, metavar="N", help="ask only the first N queries of each set")
+    add("--reuse-stores", action="store_true", help="keep fgstore's stores from an earlier run")
+    add("--no-write", action="store_true", help="print the tables, and leave docs/performance.md alone")
+    add(
+        "--rdkit-holder",
+        choices=HOLDERS,
+        help=f"the holder for RDKit's molecules (default: the faster of {' and '.join(DEFAULT_HOLDERS)})",
+    )
+    options = parser.parse_args(arguments)
+    for suite in options.suites:
+        if suite not in SUITES:
+            parser.error(f"there is no suite {suite!r}; choose from {', '.join(SUITES)}")
+    if options.queries is not None and options.queries < 1:
+        parser.error("--queries must be at least 1")
+    return options

@@ -1,0 +1,1 @@
+"""Subgraph search over any collection of molecules: the engines, and their comparison."""

@@ -1,0 +1,68 @@
+"""Bingo NoSQL. It perceives aromaticity in its own way, so its answers are timed but not trusted."""
+
+from __future__ import annotations
+
+from contextlib import closing
+from functools import partial
+from importlib.metadata import version
+from importlib.util import find_spec
+from pathlib import Path
+from typing import Any
+
+from benchmarks.bench import Bench
+from benchmarks.search.molecules import read_smiles
+from benchmarks.search.rdkit_engine import atom_smarts
+from fgstore import Graph
+
+_ORDERS = {"single": 1, "double": 2, "triple": 3, "aromatic": 4}
+
+
+def bingo_is_installed() -> bool:
+    return find_spec("indigo") is not None
+
+
+class BingoEngine:
+    name = "Bingo"
+
+    def __init__(self, bench: Bench, smiles: Path) -> None:
+        from indigo import Indigo
+        from indigo.bingo import Bingo
+
+        release = version("epam.indigo")
+        folder = bench.cached("bingo", smiles, release, partial(_build, smiles))
+        self._indigo = Indigo()
+        self._database = Bingo.loadDatabaseFile(self._indigo, str(folder / "database"))
+        refused = (folder / "refused").read_text()
+        self.description = f"Bingo NoSQL of Indigo {release}, which refused {refused} of the molecules."
+
+    def close(self) -> None:
+        self._database.close()
+
+    def prepare(self, query: Graph) -> Any:
+        pattern = self._indigo.createQueryMolecule()
+        atoms = [pattern.addAtom(atom_smarts(symbol)) for symbol in query.vertices]
+        for u, v, label in query.edges:
+            atoms[u].addBond(atoms[v], _ORDERS[label])
+        return pattern
+
+    def search(self, prepared: Any) -> list[int]:
+        ids = []
+        with closing(self._database.searchSub(prepared)) as matches:
+            while matches.next():
+                ids.append(matches.getCurrentId())
+        return ids
+
+
+def _build(smiles: Path, folder: Path) -> None:
+    from indigo import Indigo, IndigoException
+    from indigo.bingo import Bingo, BingoException
+
+    indigo, refused = Indigo(), 0
+    with closing(Bingo.createDatabaseFile(indigo, str(folder / "database"), "molecule")) as database:
+        for graph_id, text in enumerate(read_smiles(smiles)):
+            try:
+                database.insert(indigo.loadMolecule(text), graph_id)
+            except (IndigoException, BingoException):
+                refused += 1
+        database.optimize()
+    (folder / "refused").write_text(str(refused))
