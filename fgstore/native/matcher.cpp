@@ -1,17 +1,23 @@
 #include "matcher.hpp"
 
+#include <array>
+
 namespace fgstore {
 namespace {
 
-// A vertex is as cheap as its rarest edge, and cheaper the more edges pin it down.
+// A vertex is as cheap as its rarest edge, and cheaper the more edges pin it down. The edge table does not
+// say how many vertices of a graph have a label, so the query's own mix stands in for that.
 std::vector<uint64_t> vertex_costs(const Query& query) {
   const Graph& graph = query.graph;
+  std::array<uint32_t, 64> namesakes{};
+  for (const uint32_t label : graph.labels) ++namesakes[label % 64];
   std::vector<uint64_t> costs(graph.size(), UINT64_MAX);
   for (uint32_t vertex = 0; vertex < graph.size(); ++vertex) {
     const uint64_t degree = graph.degree(vertex);
+    const uint64_t alike = graph.label(vertex) >= kWildcard ? graph.size() : namesakes[graph.label(vertex) % 64];
     for (uint32_t at = graph.offset(vertex); at < graph.offset(vertex + 1); ++at) {
       const uint64_t commonness = query.commonness.empty() ? 1 : query.commonness[at];
-      costs[vertex] = std::min(costs[vertex], (commonness + 1) * 4096 / (degree * degree));
+      costs[vertex] = std::min(costs[vertex], (commonness + 1) * alike * 4096 / (degree * degree));
     }
   }
   return costs;

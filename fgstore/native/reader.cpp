@@ -11,14 +11,28 @@ Records::Records(Reader& reader, std::shared_ptr<Table> table) : reader_(reader)
     if (table_->directory.empty()) table_->load_directory(stored);
   }
   if (table_->number == 0) return;
-  blocks_ = std::make_unique<Bytes[]>(table_->directory.size());
+  if (table_->last_found && table_->last_found->epoch == reader_.epoch_) {
+    found_ = table_->last_found;
+  } else {
+    found_ = std::make_shared<BlockAddresses>(reader_.epoch_, table_->directory.size());
+    if (reader_.epoch_ != 0) table_->last_found = found_;
+  }
   pages_read_ = std::make_unique<std::atomic<uint8_t>[]>(table_->directory.back().page);
 }
 
-Bytes Records::block(uint32_t number) {
+inline Bytes Records::fetched(uint32_t number) const {
+  const BlockAddresses::Address& address = found_->addresses[number];
+  const char* const data = address.data.load(std::memory_order_acquire);
+  return {data, data == nullptr ? 0 : address.size.load(std::memory_order_relaxed)};
+}
+
+inline Bytes Records::block(uint32_t number) {
   if (table_->number == 0) return table_->blocks[number];
-  if (blocks_[number].empty()) blocks_[number] = reader_.fetch(block_key(table_->number, number));
-  return blocks_[number];
+  if (const Bytes known = fetched(number); !known.empty()) return known;
+  const Bytes bytes = reader_.fetch(block_key(table_->number, number));
+  found_->addresses[number].size.store(bytes.size(), std::memory_order_relaxed);
+  found_->addresses[number].data.store(bytes.data(), std::memory_order_release);
+  return bytes;
 }
 
 void Records::locate(uint32_t record) {
@@ -29,7 +43,7 @@ void Records::prefetch(uint32_t record) const {
   if (table_->number == 0 || record >= size()) return;
   const uint32_t number = table_->block_of(record);
   const size_t position = record - table_->directory[number].record;
-  const Bytes bytes = blocks_[number];
+  const Bytes bytes = fetched(number);
   if (4 * position + 4 > bytes.size()) return;
   const size_t end = std::min<size_t>(load<uint32_t>(bytes.data(), position), bytes.size());
   for (size_t back = 1; back <= std::min<size_t>(end, 256); back += 64)
@@ -42,7 +56,7 @@ void Records::load_all() {
   constexpr uintptr_t kWindow = 1 << 20, kAlignment = 1 << 16;
   uintptr_t window = 0;
   for (uint32_t number = 0; number + 1 < table_->directory.size(); ++number) {
-    if (!blocks_[number].empty()) continue;
+    if (!fetched(number).empty()) continue;
     const auto address = reinterpret_cast<uintptr_t>(block(number).data());
     if (address == 0 || address - window < kWindow / 2) continue;
     window = address & ~(kAlignment - 1);
@@ -55,11 +69,7 @@ void Records::load_all() {
 Bytes Records::operator[](uint32_t record) {
   if (record >= size()) fail(record);
   const std::vector<BlockStart>& directory = table_->directory;
-  uint32_t number = last_block_.load(std::memory_order_relaxed);
-  if (record < directory[number].record || record >= directory[number + 1].record) {
-    number = table_->block_of(record);
-    last_block_.store(number, std::memory_order_relaxed);
-  }
+  const uint32_t number = table_->block_of(record);
   const Bytes bytes = block(number);
   const BlockStart start = directory[number], next = directory[number + 1];
   const size_t position = record - start.record, header = size_t{4} * (next.record - start.record);

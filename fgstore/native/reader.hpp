@@ -36,22 +36,24 @@ class Records {
  private:
   friend class Reader;
 
+  Bytes fetched(uint32_t number) const;
   Bytes block(uint32_t number);
   void count(uint32_t page);
   [[noreturn]] void fail(uint32_t record) const;
 
   Reader& reader_;
   std::shared_ptr<Table> table_;
-  std::unique_ptr<Bytes[]> blocks_;
+  std::shared_ptr<BlockAddresses> found_;
   std::unique_ptr<std::atomic<uint8_t>[]> pages_read_;
-  std::atomic<uint32_t> last_block_{0};
 };
 
 // One a query or job. Tables are opened, and blocks fetched, by one thread at a time.
 class Reader {
  public:
   // With `buffer_pages`, reads also go through a simulated LRU buffer of that many pages.
-  explicit Reader(size_t buffer_pages) : buffer_pages_(buffer_pages) {}
+  // Readers of one `epoch`, other than 0, must find each value at the same address. They then fetch a
+  // block only once between them. Checksums are checked, and reads counted, all the same.
+  Reader(size_t buffer_pages, uint64_t epoch) : epoch_(epoch), buffer_pages_(buffer_pages) {}
   virtual ~Reader() = default;
 
   std::shared_ptr<Records> open(const std::shared_ptr<Table>& table);
@@ -73,6 +75,7 @@ class Reader {
   void touch_buffer(uint32_t table, uint32_t page);
 
   std::array<std::atomic<uint64_t>, 5> reads_{};
+  uint64_t epoch_;
   size_t buffer_pages_;
   uint64_t buffer_misses_ = 0;
   std::mutex buffer_mutex_;

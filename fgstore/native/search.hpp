@@ -63,22 +63,20 @@ class Search {
       return verdict;
     };
     while (true) {
-      const Step step = steps[depth];
+      const Step& step = steps[depth];
       auto [at, end] = cursors[depth];
+      // One branch for the cheap tests together: each alone would be mispredicted half the time.
+      const auto fits = [&, label = step.label, degree = step.degree](uint32_t candidate, bool reached) {
+        return (reached & accepts(label, graph.label(candidate)) & !used[candidate] & (graph.degree(candidate) >= degree)) &&
+               closes_edges<Exact>(query, plan, step, graph, candidate, images, used);
+      };
       uint32_t vertex = kNone;
-      while (at < end) {
-        const uint32_t position = at++;
-        uint32_t candidate = position;
-        if (step.parent != kNone) {
-          if (!accepts(step.edge_label, graph.edge_label(position))) continue;
-          candidate = graph.to(position);
-        }
-        if (accepts(step.label, graph.label(candidate)) && !used[candidate] &&
-            graph.degree(candidate) >= step.degree &&
-            closes_edges<Exact>(query, plan, step, graph, candidate, images, used)) {
-          vertex = candidate;
-          break;
-        }
+      if (step.parent == kNone) {
+        while (at < end && !fits(at, true)) ++at;
+        if (at < end) vertex = at++;
+      } else {
+        while (at < end && !fits(graph.to(at), accepts(step.edge_label, graph.edge_label(at)))) ++at;
+        if (at < end) vertex = graph.to(at++);
       }
       tried += 1 + at - cursors[depth].at;
       if (vertex == kNone) {

@@ -22,15 +22,13 @@ uint32_t record_checksum(uint32_t table, uint32_t record, Bytes payload) {
   return crc32c(table * 0x9e3779b1u + record + 1, payload);
 }
 
-uint32_t Table::block_of(uint32_t record) const {
-  // Branch-free, since the records of a query come in no pattern that a processor could predict.
-  const BlockStart* first = directory.data();
-  for (size_t length = directory.size() - 1; length > 1;) {
-    const size_t half = length / 2;
-    first += first[half].record <= record ? half : 0;
-    length -= half;
+void Table::set_directory(std::vector<BlockStart> starts) {
+  while ((records >> shift_) > starts.size()) ++shift_;
+  for (uint64_t record = 0, block = 0; record <= records + (uint64_t{1} << shift_); record += uint64_t{1} << shift_) {
+    while (block + 2 < starts.size() && starts[block + 1].record <= record) ++block;
+    shortcuts_.push_back(block);
   }
-  return first - directory.data();
+  directory = std::move(starts);
 }
 
 void Table::load_directory(Bytes stored) {
@@ -41,8 +39,9 @@ void Table::load_directory(Bytes stored) {
       load<BlockStart>(payload.data(), entries - 1).record != records) {
     throw Damage("the directory of table " + std::to_string(number) + " is missing or fails its checksum");
   }
-  directory.resize(entries);
-  std::memcpy(directory.data(), payload.data(), payload.size());
+  std::vector<BlockStart> starts(entries);
+  std::memcpy(starts.data(), payload.data(), payload.size());
+  set_directory(std::move(starts));
 }
 
 void TableWriter::add(Bytes payload) {
@@ -90,7 +89,10 @@ std::vector<std::pair<std::string, std::string>> TableWriter::take(bool last) {
 Table TableWriter::finish_in_memory() {
   close_block();
   directory_.push_back({records_, pages_});
-  return Table{0, records_, Structure::kResident, std::move(directory_), std::move(closed_)};
+  Table table(0, records_, Structure::kResident);
+  table.set_directory(std::move(directory_));
+  table.blocks = std::move(closed_);
+  return table;
 }
 
 }  // namespace fgstore

@@ -8,6 +8,8 @@
 // room for the page header of the store underneath.
 #pragma once
 
+#include <atomic>
+#include <memory>
 #include <string>
 #include <vector>
 
@@ -26,15 +28,46 @@ struct BlockStart {
   uint32_t record, page;
 };
 
-struct Table {
-  uint32_t number = 0;  // 0 for a table that lives only in memory
-  uint32_t records = 0;
-  Structure structure = Structure::kResident;
-  std::vector<BlockStart> directory;  // empty until a Reader first opens a stored table
-  std::vector<std::string> blocks;    // only for a table in memory
+// Where a table's blocks lie in memory, as far as they have been fetched.
+struct BlockAddresses {
+  struct Address {
+    std::atomic<const char*> data;  // set last
+    std::atomic<size_t> size;
+  };
 
-  uint32_t block_of(uint32_t record) const;
+  BlockAddresses(uint64_t epoch, size_t blocks) : epoch(epoch), addresses(blocks) {}
+
+  uint64_t epoch;
+  std::vector<Address> addresses;
+};
+
+struct Table {
+  Table(uint32_t number, uint32_t records, Structure structure) : number(number), records(records), structure(structure) {}
+
+  uint32_t block_of(uint32_t record) const {
+    // Branch-free, since the records of a query come in no pattern that a processor could predict.
+    const BlockStart* first = directory.data() + shortcuts_[record >> shift_];
+    for (size_t length = shortcuts_[(record >> shift_) + 1] - shortcuts_[record >> shift_] + 1; length > 1;) {
+      const size_t half = length / 2;
+      first += first[half].record <= record ? half : 0;
+      length -= half;
+    }
+    return first - directory.data();
+  }
+
   void load_directory(Bytes stored);
+  void set_directory(std::vector<BlockStart> starts);
+
+  uint32_t number;  // 0 for a table that lives only in memory
+  uint32_t records;
+  Structure structure;
+  std::vector<BlockStart> directory;           // empty until a Reader first opens a stored table
+  std::vector<std::string> blocks;             // only for a table in memory
+  std::shared_ptr<BlockAddresses> last_found;  // left by one Reader for the next of its epoch
+
+ private:
+  uint32_t shift_ = 0;
+  std::vector<uint32_t> shortcuts_;  // the block of every 2^shift-th record
 };
 
 // 't', then the table's and the block's number, big-endian so that keys sort in the order of writing.

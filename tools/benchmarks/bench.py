@@ -6,7 +6,7 @@ import hashlib
 import shutil
 import sys
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 
 import fgstore
@@ -27,6 +27,7 @@ class Bench:
     queries: int | None = None
     reuse_stores: bool = False
     rdkit_holder: str | None = None
+    _made: set[Path] = field(default_factory=set)  # in this run, and so by the code under test
 
     def input(self, name: str) -> Path:
         path = self.data / name
@@ -42,7 +43,7 @@ class Bench:
         It is for inputs and libraries. An answer must never be kept in it.
         """
         folder = self.work / f"{kind}-{_key(source, version)}"
-        if reuse and folder.is_dir():
+        if (reuse or folder in self._made) and folder.is_dir():
             return folder
         say(f"making {folder.name}")
         # The name is given last, so that an interrupted build is never taken for a whole one.
@@ -52,6 +53,7 @@ class Bench:
                 shutil.rmtree(stale)
         partial.mkdir(parents=True)
         make(partial)
+        self._made.add(folder)
         return partial.rename(folder)
 
     def store(self, graphs: Path) -> Path:

@@ -14,7 +14,7 @@ using Get = nb::typed<nb::callable, nb::object(nb::bytes)>;
 // Reads through a Python callable, whose buffers must stay valid for as long as the reader is used.
 class CallbackReader : public Reader {
  public:
-  CallbackReader(nb::object get, size_t buffer_pages) : Reader(buffer_pages), get_(std::move(get)) {}
+  CallbackReader(nb::object get, size_t buffer_pages, uint64_t epoch) : Reader(buffer_pages, epoch), get_(std::move(get)) {}
 
  private:
   Bytes fetch(const std::string& key) override {
@@ -69,7 +69,7 @@ void bind_tables(nb::module_& module) {
           "__init__",
           [](Table* self, uint32_t number, uint32_t records, Structure structure) {
             require(number != 0, "stored tables are numbered from 1");
-            new (self) Table{number, records, structure, {}, {}};
+            new (self) Table(number, records, structure);
           },
           "number"_a, "records"_a, "structure"_a)
       .def_ro("records", &Table::records)
@@ -95,10 +95,9 @@ void bind_tables(nb::module_& module) {
       .def_prop_ro("waiting_bytes", &TableWriter::waiting_bytes);
 
   nb::class_<Reader>(module, "Reader")
-      .def(nb::new_([](Get get, size_t buffer_pages) -> Reader* {
-             return new CallbackReader(std::move(get), buffer_pages);
+      .def(nb::new_([](Get get, size_t buffer_pages, uint64_t epoch) -> Reader* { return new CallbackReader(std::move(get), buffer_pages, epoch);
            }),
-           "get"_a, "buffer_pages"_a = 0)
+           "get"_a, "buffer_pages"_a = 0, "epoch"_a = 0)
       .def(
           "record",
           [](Reader& reader, const std::shared_ptr<Table>& table, uint32_t number) {

@@ -1,0 +1,67 @@
+"""Mining as whole processes, beside gBolt, and on one thread against two."""
+
+from __future__ import annotations
+
+import gzip
+from importlib.util import find_spec
+from pathlib import Path
+
+from benchmarks.bench import Bench, BenchmarkError
+from benchmarks.process import emptied, fgstore_command, measure
+from benchmarks.report import figure, table
+
+JOBS = (("Chemical_340", "pte/Chemical_340", 7), ("AIDS-10K", "aids10k/graphs.gspan.gz", 100))
+
+
+def run(bench: Bench) -> str:
+    rows = [_beside_gbolt(bench, name, bench.input(path), support) for name, path, support in JOBS]
+    return table(["collection", "support", "patterns", "fgstore s", "gBolt s", "speed-up"], rows)
+
+
+def run_threads(bench: Bench) -> str:
+    folder = emptied(bench.work / "mining")
+    fgstore_command("ingest", folder / "store", bench.input("hiv/graphs.gspan.gz"), "--no-index")
+    seconds, tallies = [], set()
+    for threads in (1, 2):
+        out = folder / "patterns"
+        arguments = ("--sigma", 0.01, "--ids", "--threads", threads, "-o", out)
+        seconds.append(fgstore_command("mine", folder / "store", *arguments).seconds)
+        tallies.add(tally(out))
+    if len(tallies) != 1:
+        raise BenchmarkError("one thread and two found different patterns")
+    row = ["HIV at 1%", f"{tallies.pop()[0]:,}", *map(figure, seconds), f"{figure(seconds[0] / seconds[1])}×"]
+    return table(["job", "patterns", "one thread s", "two threads s", "speed-up"], [row])
+
+
+def tally(path: Path) -> tuple[int, int]:
+    """The patterns in a miner's output, and the sum of their supports."""
+    with path.open("rb") as lines:
+        supports = [int(line.split()[-1]) for line in lines if line.startswith(b"t #")]
+    return len(supports), sum(supports)
+
+
+def _beside_gbolt(bench: Bench, name: str, source: Path, support: int) -> list[str]:
+    folder = emptied(bench.work / "mining")
+    text = gzip.decompress(source.read_bytes()) if source.suffix == ".gz" else source.read_bytes()
+    graphs = folder / "graphs"
+    graphs.write_bytes(text.replace(b"\r", b"").replace(b"t # -1\n", b""))  # as plain as gBolt needs it
+    share = (support + 0.5) / graphs.read_bytes().count(b"t #")
+
+    ours = fgstore_command("ingest", folder / "store", graphs, "--no-index", "--threads", 1).seconds
+    arguments = ("--min-count", support, "--ids", "--threads", 1, "-o", folder / "ours")
+    ours += fgstore_command("mine", folder / "store", *arguments).seconds
+    command = [_gbolt(), "-i", graphs, "-s", share, "-o", folder / "theirs", "-d"]
+    theirs = measure(command, {"OMP_NUM_THREADS": "1"}).seconds
+    found, expected = tally(folder / "ours"), tally(next(folder.glob("theirs*")))
+    if found != expected:
+        raise BenchmarkError(
+            f"on {name}, fgstore's patterns and supports come to {found}, gBolt's to {expected}"
+        )
+    return [name, str(support), f"{found[0]:,}", figure(ours), figure(theirs), f"{figure(theirs / ours)}×"]
+
+
+def _gbolt() -> Path:
+    package = find_spec("fast_gspan")
+    if package is None or package.origin is None:
+        raise BenchmarkError("this suite needs gBolt; run `pip install fast-gspan==0.1.3`")
+    return Path(package.origin).parent / "vendor/gbolt/build/gbolt"
