@@ -1,0 +1,118 @@
+import random
+from collections import Counter
+
+import pytest
+
+import oracle
+from fgstore.index.fg_build import NESTED_TABLE
+from fgstore.index.igi import IGI, NO_NESTED_IGI
+from fgstore.index.methods import loaded_index
+from fgstore.native import kernels
+from samples import path, random_graph, random_graphs, random_part, shuffled
+from stores import as_graph, either_direction, ids_of, stored
+
+SIGMA, MIN_COUNT = 0.05, 4
+
+
+def family(directed):
+    """80 graphs. Half come from one large graph, whose many subgraphs make a large closure."""
+    rng = random.Random(1)
+    core = random_graph(rng, 7, 8, "CDEFG", directed=directed)
+    relatives = [core] * 25 + [random_part(core, rng) for _ in range(15)]
+    return relatives + random_graphs(1, 40, directed=directed)
+
+
+def indexed_patterns(store):
+    """Each entry of each IGI by its canonical form: its level from 0, and its stored id lists."""
+    entries = {}
+    with store._read() as view:
+        index, snapshot = loaded_index(view, "fg"), view.snapshot
+        (run,) = snapshot.runs
+
+        def visit(igi, level):
+            for entry in map(igi.__getitem__, range(len(igi))):
+                vertices, edges = snapshot.edge_table.spell(
+                    *kernels.decode_graph(entry.record, store.directed)
+                )
+                form = oracle.canonical(oracle.Plain(tuple(vertices), tuple(edges), store.directed))
+                assert form not in entries
+                lists = [kernels.unite_lists(view.reader, run.lists("fg"), [n]) for n in entry.lists]
+                entries[form] = level, [ids.members() for ids in lists]
+                if entry.nested != NO_NESTED_IGI:
+                    packed = view.reader.record(index.entry.tables[NESTED_TABLE].table(), entry.nested)
+                    visit(IGI.unpack(packed), level + 1)
+
+        visit(index.top(view), 0)
+    return entries
+
+
+@either_direction
+@pytest.mark.parametrize("delta", [0, 0.1, 1])
+def test_frequent_queries_are_answered_from_the_igis_alone(directed, delta):
+    graphs, rng = family(directed), random.Random(0)
+    frequent = oracle.frequent(graphs, MIN_COUNT)
+    with stored(graphs, sigma=SIGMA, delta=delta) as store:
+        levels = {pattern: level for pattern, (level, _) in indexed_patterns(store).items()}
+        assert levels.keys() == frequent.keys()
+        top = {pattern for pattern, level in levels.items() if level == 0}
+        assert top == oracle.tolerance_closed(frequent, delta).keys()
+        assert store.info()["indexes"]["fg"]["tcfgs"] == len(top)
+        for pattern, ids in frequent.items():
+            for method in ("fg", "fg-classic"):
+                result = store.query(as_graph(shuffled(pattern, rng)), method=method)
+                assert result.ids.tolist() == ids
+                assert result.stats.verified == result.stats.reads["adjacency"] == 0
+                assert (result.stats.reads["nested_igi"] > 0) == (levels[pattern] > 0)
+    assert set(levels.values()) >= {0, 1}
+
+
+@either_direction
+def test_a_large_closure_is_nested_again_and_a_query_reads_one_igi_a_level(monkeypatch, directed):
+    with stored(family(directed), sigma=SIGMA, delta=0.1) as store:
+        entries = indexed_patterns(store)
+        assert {level for level, _ in entries.values()} >= {0, 1, 2}
+        unpack, opened = IGI.unpack, []
+        monkeypatch.setattr(IGI, "unpack", lambda packed: opened.append(packed) or unpack(packed))
+        for pattern, (level, _) in entries.items():
+            for method in ("fg", "fg-classic"):
+                opened.clear()
+                assert store.query(as_graph(pattern), method=method).stats.verified == 0
+                assert len(opened) == level
+
+
+@either_direction
+def test_lists_in_a_closure_are_stored_as_differences(directed):
+    graphs = family(directed)
+    frequent = oracle.frequent(graphs, MIN_COUNT)
+    with stored(graphs, sigma=SIGMA, delta=0.3) as store:
+        entries = indexed_patterns(store)
+    kinds = Counter()
+    for pattern, (level, lists) in entries.items():
+        # Equal as sorted lists, so no id is stored twice along the chain.
+        assert sorted(graph_id for ids in lists for graph_id in ids) == frequent[pattern]
+        assert (len(lists) > 1) == (level > 0)
+        kinds[level > 0, bool(lists[0])] += 1
+    assert kinds[True, True] and kinds[True, False]
+
+
+def test_max_edges_bounds_what_is_answered_without_verifying():
+    with stored([path("ABCD")] * 3, sigma=0.5, max_edges=2) as store:
+        assert store.info()["indexes"]["fg"]["max_edges"] == 2
+        results = [store.query(as_graph(path(labels))) for labels in ("ABC", "ABCD")]
+    assert [(len(result), result.stats.verified) for result in results] == [(3, 0), (3, 3)]
+
+
+def test_rare_fragments_prune_what_the_classic_plan_cannot():
+    apart = oracle.Plain(tuple("ABBC"), ((0, 1, ""), (2, 3, "")))
+    with stored([path("ABC")] * 2 + [apart] * 98, sigma=0.5) as store:
+        results = [store.query(as_graph(path("ABC")), method=method) for method in ("fg", "fg-classic")]
+    assert [(list(result), result.stats.verified) for result in results] == [([0, 1], 0), ([0, 1], 100)]
+
+
+def test_a_build_keeps_its_parameters_until_new_ones_are_given():
+    with stored([path("ABC")] * 4, sigma=0.5, delta=0.3) as store:
+        for options, expected in [({}, (0.5, 0.3)), ({"sigma": 1, "delta": 0}, (1, 0))]:
+            store.build(**options)
+            summary = store.info()["indexes"]["fg"]
+            assert (summary["sigma"], summary["delta"]) == expected
+            assert ids_of(store, path("BC")) == [0, 1, 2, 3]

@@ -1,0 +1,68 @@
+import random
+
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+import oracle
+from fgstore.mining import adi_mine
+from fgstore.mining.growth import ANY_SIZE, Job
+from fgstore.mining.tree import EdgeOrder
+from fgstore.native import kernels
+from fgstore.query.question import ask
+from samples import biclique, clique, collections, cycle, rngs, shuffled
+from stores import as_graph, either_direction, stored
+
+
+def arc_numbering(graph, types):
+    """Twice the rank of an edge's type, plus one when it is seen from the type's far end."""
+
+    def arc_number(edge, start):
+        u, v, label = edge
+        if start == v and not graph.directed:
+            u, v = v, u
+        along = graph.vertices[u], label, graph.vertices[v]
+        return 2 * types.index(along) + (start != u) if along in types else 2 * types.index(along[::-1]) + 1
+
+    return arc_number
+
+
+def code_at(nodes, node):
+    return [*code_at(nodes, nodes[node][0]), tuple(nodes[node][1:])] if node else []
+
+
+def check_codes(graphs, rng):
+    """Under a random order of edge types, the tree holds each subgraph once, by its minimum code."""
+    with stored(graphs) as store, store._read() as view:
+        snapshot, control = view.snapshot, kernels.Control()
+        numbers = EdgeOrder.rare_first(snapshot, 1).numbers
+        order = EdgeOrder(snapshot, rng.sample(numbers, len(numbers)))
+        tree = adi_mine.frequent_tree(Job(view, store._resources), order, 1, ANY_SIZE).codes
+    vertices, edges = snapshot.edge_table.vertex_labels.texts, snapshot.edge_table.edge_labels.texts
+    types = [(vertices[u], edges[half // 2], vertices[v]) for u, half, v in order.types.tolist()]
+    nodes = tree.nodes().reshape(-1, 4).tolist()
+    patterns = sorted(oracle.frequent(graphs, 1))
+    assert len(nodes) - 1 == len(patterns)
+    for pattern in patterns:
+        node = tree.find(ask(snapshot, as_graph(shuffled(pattern, rng)), control).query, control)
+        assert code_at(nodes, node) == oracle.minimum_dfs_code(pattern, arc_numbering(pattern, types))
+
+
+@either_direction
+@given(data=st.data())
+def test_codes_are_the_least_of_all_traversals(directed, data):
+    check_codes(data.draw(collections(directed, count=4)), data.draw(rngs))
+
+
+@pytest.mark.parametrize(
+    "graph",
+    [
+        clique("AAAAA"),
+        biclique(3, 3),
+        cycle("ABABAB"),
+        oracle.Plain(("A",) * 3, tuple(sorted(oracle.arcs_of(clique("AAA")))), True),
+    ],
+    ids=["clique", "biclique", "cycle", "antiparallel"],
+)
+def test_codes_of_symmetric_graphs(graph):
+    check_codes([graph], random.Random(0))

@@ -1,0 +1,120 @@
+"""The matcher on single records: each record width, and the cases that reach its second stage."""
+
+import random
+
+import pytest
+from hypothesis import given, settings
+
+import oracle
+from fgstore.batch import Batch
+from fgstore.native import kernels
+from samples import biclique, clique, collections, cycle, path, random_part, rngs, shape, side_by_side, star
+from stores import as_graph, either_direction
+
+# Far more than any case needs. It turns a search that has gone exponential into a failure, not a hang.
+GIVE_UP_AFTER = 30
+
+
+def records_of(graphs, first_label=0):
+    directed = graphs[0].directed
+    batch = Batch.of([as_graph(graph) for graph in graphs], directed)
+    numbers = [
+        range(first_label, first_label + len(used)) for used in (batch.vertex_labels, batch.edge_labels)
+    ]
+    return kernels.encode_graphs(batch.sizes, batch.vertices, batch.edges, *map(list, numbers), directed)
+
+
+def matches(graph, query, first_label=0):
+    record, wanted = records_of([graph, query], first_label)
+    return kernels.Matcher(kernels.Query.from_record(wanted)).is_in(record, kernels.Control(GIVE_UP_AFTER))
+
+
+def cases(graphs, rng):
+    queries = [random_part(graph, rng) for graph in graphs]
+    return [(graph, query, oracle.contains(graph, query)) for graph in graphs for query in queries]
+
+
+@either_direction
+@pytest.mark.parametrize(("width", "first_label"), [(1, 0), (2, 300), (4, 70_000)])
+def test_every_record_width(directed, width, first_label):
+    assert records_of([path("AB")], first_label)[0][0] == width
+
+    @given(collections(directed, size=7, edges=12), rngs)
+    def check(graphs, rng):
+        for graph, query, expected in cases(graphs, rng):
+            assert matches(graph, query, first_label) == expected
+
+    check()
+
+
+@pytest.mark.parametrize(("size", "width"), [(128, 1), (129, 2), (32_768, 2), (32_769, 4)])
+def test_a_match_at_the_far_end_of_the_largest_and_smallest_graphs_of_a_width(size, width):
+    graph = path("A" * (size - 2) + "BC")
+    assert records_of([graph])[0][0] == width
+    assert matches(graph, path("AABC"))
+    assert not matches(graph, path("AACB"))
+
+
+@either_direction
+def test_the_second_stage_agrees_with_brute_force(directed):
+    # The search starts at the hub, whose degree is the highest. At the decoy it tries the 13! orders of
+    # the right leaves until its steps run out, so the second stage decides the rest of the query.
+    wanted = star("hub", ["leaf"] * 14)._replace(directed=directed)
+    decoy = star("hub", ["leaf"] * 13 + ["other"])
+
+    @settings(max_examples=60)
+    @given(collections(directed, count=5, size=7, edges=10), rngs)
+    def check(graphs, rng):
+        for graph, query, expected in cases(graphs, rng):
+            assert matches(side_by_side(decoy, wanted, graph), side_by_side(wanted, query)) == expected
+
+        piece = random_part(oracle.renumbered(graphs[0], range(min(3, len(graphs[0].vertices)))), rng)
+        graph, query = side_by_side(*graphs[:2]), side_by_side(piece, piece)
+        found = matches(side_by_side(decoy, wanted, graph), side_by_side(wanted, query))
+        assert found == oracle.contains(graph, query)
+
+    check()
+
+
+def copies(graph, count):
+    return side_by_side(*[graph] * count)
+
+
+def two_hubs(own, shared):
+    """Joined hubs, each with leaves of its own, and leaves that hang on both."""
+    first, second = range(2, 2 + own + shared), range(2 + own, 2 + 2 * own + shared)
+    pairs = [(0, 1), *((0, leaf) for leaf in first), *((1, leaf) for leaf in second)]
+    return shape("HH" + "A" * (2 * own + shared), pairs)
+
+
+# A query, a graph that narrowly lacks it, and a graph that completes the near miss so that it holds it.
+NEAR_MISSES = {
+    "star": (star("H", "A" * 30), star("H", "A" * 29 + "BB"), star("H", "A" * 30)),
+    "leaves that two hubs compete for": (two_hubs(12, 0), two_hubs(8, 7), two_hubs(8, 8)),
+    "lone vertices": (shape("A" * 30, []), shape("A" * 29 + "BB", []), shape("A", [])),
+    "separate edges": (copies(path("AA"), 15), copies(cycle("AAA"), 14), path("AA")),
+    "separate triangles": (copies(cycle("AAA"), 9), copies(clique("AAAAA"), 8), cycle("AAA")),
+    "path in cliques": (path("A" * 9), copies(clique("A" * 8), 2), path("A" * 9)),
+    "path among twins": (path("A" * 8), biclique(3, 14), path("A" * 8)),
+    "odd cycle among twins": (cycle("A" * 7), biclique(6, 6), cycle("A" * 7)),
+    "twins in the query": (two_hubs(0, 14), two_hubs(1, 13), two_hubs(0, 14)),
+}
+
+
+@pytest.mark.parametrize("name", NEAR_MISSES)
+def test_near_misses_on_which_plain_backtracking_runs_out_of_steps(name):
+    query, near_miss, rest = NEAR_MISSES[name]
+    assert not matches(side_by_side(near_miss, path("Z" * 100)), query)
+    assert matches(side_by_side(near_miss, rest), query)
+
+
+def test_a_cancelled_search_stops_rather_than_answer_no():
+    rng = random.Random(0)
+    # No odd cycle fits a bipartite graph, and a random one has no twins to make that quick to see.
+    graph = biclique(30, 30)
+    graph = graph._replace(edges=tuple(rng.sample(graph.edges, 400)))
+    record, wanted = records_of([graph, cycle("A" * 21)])
+    control = kernels.Control()
+    control.cancel()
+    with pytest.raises(kernels.Stopped):
+        kernels.Matcher(kernels.Query.from_record(wanted)).is_in(record, control)

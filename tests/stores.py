@@ -1,0 +1,54 @@
+"""Carries the oracle's graphs into fgstore, and its results back."""
+
+from contextlib import contextmanager
+from tempfile import TemporaryDirectory
+
+import pytest
+
+import fgstore
+from fgstore import batch
+from fgstore.storage import draft
+from oracle import Plain, canonical
+
+METHODS = ("fg", "fg-classic", "adi", "scan")
+
+either_direction = pytest.mark.parametrize("directed", [False, True], ids=["undirected", "directed"])
+every_method = pytest.mark.parametrize("method", METHODS)
+
+
+def as_graph(plain):
+    return fgstore.Graph(plain.vertices, plain.edges, directed=plain.directed)
+
+
+def as_plain(graph):
+    return Plain(graph.vertices, graph.edges, bool(graph.directed))
+
+
+@contextmanager
+def stored(graphs, run_graphs=None, **build):
+    """A temporary store of the graphs, indexed if there are build options, in runs of `run_graphs`."""
+    directed = any(graph.directed for graph in graphs)
+    with TemporaryDirectory() as folder, fgstore.open(folder, create=True, directed=directed) as store:
+        with pytest.MonkeyPatch.context() as patch:
+            if run_graphs:
+                patch.setattr(draft, "RUN_GRAPHS", run_graphs)
+                patch.setattr(batch, "BATCH_GRAPHS", run_graphs)
+            store.ingest(map(as_graph, graphs), index=bool(build), **build)
+        yield store
+
+
+def by_canonical_form(patterns):
+    """Mined patterns in the form of `oracle.frequent`. None may come twice."""
+    found = {}
+    for pattern in patterns:
+        form = canonical(as_plain(pattern.graph))
+        assert form not in found
+        found[form] = pattern.ids.tolist()
+        assert pattern.support == len(found[form])
+    return found
+
+
+def ids_of(store, query, **options):
+    result = store.query(as_graph(query), **options)
+    assert result.complete
+    return result.ids.tolist()

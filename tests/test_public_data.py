@@ -1,0 +1,90 @@
+"""Results on public data sets, against those of independent tools: igraph's VF2, and gBolt."""
+
+import csv
+import zlib
+from functools import cache
+
+import pytest
+
+import fgstore
+from stores import METHODS
+
+pytestmark = pytest.mark.public_data
+
+MOLECULES = ["aids10k", "hiv"]
+GENERAL = ["general/enzymes", "general/imdb-dense", "general/proteins-large"]
+MINED = ["pte/Chemical_340", "pte/Compound_422", "aids10k/graphs.gspan.gz", "hiv/graphs.gspan.gz"]
+
+
+@pytest.fixture
+def store(tmp_path):
+    with fgstore.open(tmp_path / "store", create=True) as store:
+        yield store
+
+
+def rows_of(path):
+    with path.open() as file:
+        return list(csv.DictReader(file, delimiter="\t"))
+
+
+@cache
+def queries_in(path):
+    return list(fgstore.read(path))
+
+
+def check_answers(store, folder, methods, every=1):
+    rows = rows_of(folder / "expected.tsv")[::every]
+    assert rows
+    for row in rows:
+        query = queries_in(folder / f"{row['set']}.gspan.gz")[int(row["query"])]
+        for method in methods:
+            ids = store.query(query, method=method).ids
+            found = len(ids), zlib.crc32(ids.astype("<u4").tobytes())
+            assert found == (int(row["count"]), int(row["crc32"], 16)), (method, row)
+
+
+def check_patterns(store, folder, file, most_patterns=float("inf"), strategy=None):
+    rows = rows_of(folder / "mining-expected.tsv")
+    assert {row["file"] for row in rows} == set(MINED)
+    rows = [row for row in rows if row["file"] == file and int(row["patterns"]) <= most_patterns]
+    assert rows
+    store.ingest(folder / file, index=False)
+    for row in rows:
+        patterns = store.mine(min_count=int(row["min_count"]), strategy=strategy, ids=False)
+        supports, sizes = zip(*((p.support, len(p.graph.edges)) for p in patterns), strict=True)
+        expected = [int(row[column]) for column in ("patterns", "sum_of_supports", "most_edges")]
+        assert [len(supports), sum(supports), max(sizes)] == expected, row
+
+
+@pytest.mark.parametrize("strategy", [None, "projections", "passes"])
+@pytest.mark.parametrize("file", MINED[:3])
+def test_the_smaller_mining_results(store, public_data, file, strategy):
+    check_patterns(store, public_data, file, 1000, strategy)
+
+
+def test_a_sample_of_queries(store, public_data):
+    store.ingest(public_data / "aids10k/graphs.gspan.gz")
+    check_answers(store, public_data / "aids10k", METHODS, every=60)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("file", MINED)
+def test_every_mining_result(store, public_data, file):
+    check_patterns(store, public_data, file)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("name", MOLECULES + GENERAL)
+def test_every_query_by_the_default_index(store, public_data, name):
+    store.ingest(public_data / name / "graphs.gspan.gz")
+    check_answers(store, public_data / name, ["fg"])
+    check_answers(store, public_data / name, METHODS[1:], every=10)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("delta", [0, 0.1, 1])
+@pytest.mark.parametrize("sigma", [0.03, 0.1, 0.3])
+@pytest.mark.parametrize("name", MOLECULES)
+def test_sigma_and_delta_never_change_an_answer(store, public_data, name, sigma, delta):
+    store.ingest(public_data / name / "graphs.gspan.gz", sigma=sigma, delta=delta)
+    check_answers(store, public_data / name, METHODS, every=23)
