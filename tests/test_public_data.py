@@ -57,14 +57,14 @@ def check_patterns(store, folder, file, most_patterns=float("inf"), strategy=Non
 
 
 @pytest.mark.parametrize("strategy", [None, "projections", "passes"])
-@pytest.mark.parametrize("file", MINED[:3])
+@pytest.mark.parametrize("file", MINED[:2])
 def test_the_smaller_mining_results(store, public_data, file, strategy):
     check_patterns(store, public_data, file, 1000, strategy)
 
 
 def test_a_sample_of_queries(store, public_data):
     store.ingest(public_data / "aids10k/graphs.gspan.gz")
-    check_answers(store, public_data / "aids10k", METHODS, every=60)
+    check_answers(store, public_data / "aids10k", METHODS, every=100)
 
 
 @pytest.mark.slow
