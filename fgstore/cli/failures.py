@@ -11,9 +11,10 @@ from typing import ParamSpec
 import typer
 
 from fgstore.cli.messages import tell
+from fgstore.cli.signals import Terminated, raised_as_interrupts
 from fgstore.errors import Error, QueryTimeoutError
 
-SUCCESS, BAD_INPUT, WRONG_USAGE, TIMED_OUT, INTERRUPTED = 0, 1, 2, 3, 130
+SUCCESS, BAD_INPUT, WRONG_USAGE, TIMED_OUT, INTERRUPTED, TERMINATED = 0, 1, 2, 3, 130, 143
 
 _Parameters = ParamSpec("_Parameters")
 
@@ -40,8 +41,9 @@ def guarded(command: Callable[_Parameters, None]) -> Callable[_Parameters, None]
     @wraps(command)
     def run(*arguments: _Parameters.args, **options: _Parameters.kwargs) -> None:
         try:
-            command(*arguments, **options)
-            sys.stdout.flush()
+            with raised_as_interrupts():
+                command(*arguments, **options)
+                sys.stdout.flush()
         except (Exception, KeyboardInterrupt) as error:
             _settle_output()
             status, message = _explain(error, command.__name__)
@@ -54,6 +56,8 @@ def guarded(command: Callable[_Parameters, None]) -> Callable[_Parameters, None]
 
 def _explain(error: BaseException, command: str) -> tuple[int, str | None]:
     match error:
+        case Terminated():
+            return TERMINATED, "terminated"
         case KeyboardInterrupt():
             return INTERRUPTED, "interrupted"
         case BrokenPipeError():

@@ -4,15 +4,17 @@ import os
 import pty
 import signal
 import subprocess
+import time
 
 import pytest
 
 import fgstore
+from fgstore.cli.application import COMMANDS
 
 
 def test_version_and_help(cli):
     assert cli("--version").out == f"fgstore {fgstore.__version__}\n"
-    for command in ("ingest", "build", "query", "mine", "info", "export"):
+    for command in (command.__name__ for command in COMMANDS):
         assert f"  fgstore {command} " in cli(command, "--help").out
     assert cli("query", "--nonsense").status == 2
 
@@ -52,7 +54,8 @@ def test_running_out_of_memory_is_one_message(cli, small, monkeypatch):
     cli("info", small).assert_refused(1, "out of memory")
 
 
-def test_a_bar_on_a_terminal_then_ctrl_c(spawn, tmp_path):
+@pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM])
+def test_a_bar_on_a_terminal_then_a_signal(spawn, tmp_path, number):
     screen, terminal = pty.openpty()
     store = tmp_path / "new"
     with spawn(
@@ -63,7 +66,22 @@ def test_a_bar_on_a_terminal_then_ctrl_c(spawn, tmp_path):
         while b"0:00:01" not in shown:  # the bar's clock runs while the command waits for input
             shown += os.read(screen, 4096)
         assert store.exists()
-        process.send_signal(signal.SIGINT)
-        assert (process.wait(10), process.stdout.read()) == (130, b"")
+        process.send_signal(number)
+        assert (process.wait(10), process.stdout.read()) == (128 + number, b"")
     os.close(screen)
     assert not store.exists()
+
+
+def test_sigterm_stops_mining_and_leaves_no_output_file(spawn, nci, tmp_path):
+    with spawn("mine", nci, "--min-count", 1, "--maximal", "-o", tmp_path / "patterns") as process:
+        while not os.listdir(tmp_path) and process.poll() is None:
+            time.sleep(0.1)
+        process.terminate()
+        assert (process.stderr.read(), process.wait()) == (b"terminated\n", 143)
+    assert os.listdir(tmp_path) == []
+
+
+def test_ctrl_c_while_the_commands_are_imported(spawn, tmp_path):
+    (tmp_path / "typer.py").write_text("import signal\nsignal.raise_signal(signal.SIGINT)\n")
+    process = spawn("--version", cwd=tmp_path)
+    assert (process.communicate(), process.returncode) == ((b"", b""), -signal.SIGINT)
