@@ -4,7 +4,6 @@ from itertools import combinations, permutations
 from random import Random
 from tempfile import TemporaryDirectory
 
-import oracle
 import pytest
 from hypothesis import HealthCheck, settings
 from hypothesis import strategies as st
@@ -16,13 +15,14 @@ from hypothesis.stateful import (
     rule,
     run_state_machine_as_test,
 )
-from stores import as_graph, as_plain, by_canonical_form, either_direction
 
 import fgstore
+import oracle
 from fgstore import batch
 from fgstore.index.methods import INDEXES, METHODS
 from fgstore.maintenance import updates
 from fgstore.storage import draft
+from stores import as_graph, as_plain, by_canonical_form, either_direction
 
 # A seed gives varied graphs of a useful size, where Hypothesis's own lists are mostly tiny.
 seeds = st.randoms(use_true_random=True)

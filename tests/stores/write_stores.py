@@ -10,9 +10,8 @@ from pprint import pformat
 from random import Random
 from tempfile import TemporaryDirectory
 
-import oracle
-
 import fgstore
+import oracle
 from fgstore import Graph
 from fgstore.storage.manifest import FORMAT_VERSION
 
