@@ -3,6 +3,9 @@
 What this module exports is public. The rest of the package is not.
 """
 
+from importlib import import_module
+from typing import TYPE_CHECKING
+
 from fgstore.errors import (
     BusyError,
     DamageError,
@@ -13,11 +16,13 @@ from fgstore.errors import (
     StoreError,
     UnknownGraphError,
 )
-from fgstore.formats import read
 from fgstore.graph import Graph
-from fgstore.mining.pattern import Pattern
-from fgstore.query.result import Result
-from fgstore.store import Store, open
+
+if TYPE_CHECKING:
+    from fgstore.formats import read
+    from fgstore.mining.pattern import Pattern
+    from fgstore.query.result import Result
+    from fgstore.store import Store, open
 
 __version__ = "0.1.0"
 
@@ -37,3 +42,24 @@ __all__ = [
     "open",
     "read",
 ]
+
+# These bring NumPy and LMDB with them. They wait until they are used, so that the command line can set up
+# its process first.
+_MODULES = {
+    "read": "formats",
+    "Pattern": "mining.pattern",
+    "Result": "query.result",
+    "Store": "store",
+    "open": "store",
+}
+
+if not TYPE_CHECKING:
+
+    def __getattr__(name: str) -> object:
+        if name not in _MODULES:
+            raise AttributeError(f"module 'fgstore' has no attribute {name!r}")
+        globals()[name] = getattr(import_module(f"fgstore.{_MODULES[name]}"), name)
+        return globals()[name]
+
+    def __dir__() -> list[str]:
+        return [*__all__, "__version__"]

@@ -72,6 +72,8 @@ def format_size(size: float) -> str:
 
 
 def whole_number(name: str, value: object, least: int) -> int:
+    if type(value) is int and value >= least:  # the usual case, and far quicker to tell
+        return value
     if isinstance(value, bool) or not isinstance(value, Integral) or int(value) < least:
         raise InputError(f"{name} must be a whole number of at least {least}, not {value!r}")
     return int(value)

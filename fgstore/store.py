@@ -26,7 +26,7 @@ from fgstore.mining.request import MiningRequest, mine
 from fgstore.query.executor import Execution
 from fgstore.query.options import id_array, query_options
 from fgstore.query.result import Result
-from fgstore.resources import Resources
+from fgstore.resources import Resources, whole_number
 from fgstore.storage.database import Database
 from fgstore.storage.folder import create_store
 from fgstore.storage.view import View
@@ -233,7 +233,7 @@ class Store:
 
         Only ids above `after` and among `within` are considered. The method changes only the cost.
         """
-        options = query_options(method, limit, after, within, timeout, self._with(None, threads).threads)
+        options = query_options(method, limit, after, within, timeout, self._query_threads(threads))
         with self._read() as view:
             return Execution(view, query, options).result()
 
@@ -248,7 +248,7 @@ class Store:
         threads: int | None = None,
     ) -> int:
         """How many graphs contain the query. A timeout raises QueryTimeoutError."""
-        options = query_options(method, None, after, within, timeout, self._with(None, threads).threads)
+        options = query_options(method, None, after, within, timeout, self._query_threads(threads))
         with self._read() as view:
             execution = Execution(view, query, options)
         if execution.timed_out:
@@ -332,6 +332,9 @@ class Store:
                     family,
                     100 * drift,
                 )
+
+    def _query_threads(self, threads: int | None) -> int:
+        return self._resources.threads if threads is None else whole_number("threads", threads, 1)
 
     def _with(self, memory: int | str | None, threads: int | None) -> Resources:
         own = self._resources

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import atexit
 import gc
+import os
 import sys
 from collections.abc import Sequence
 
@@ -15,6 +16,8 @@ def main(arguments: Sequence[str] | None = None) -> None:
     own_process = arguments is None
     if own_process:
         signals.end_at_once()
+        # NumPy would start a busy thread for each core, for linear algebra that fgstore never does.
+        os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     from fgstore.cli.application import run
 
     if own_process:

@@ -24,6 +24,7 @@ class FGIndex(TreeIndex):
         self._top: IGI | None = None
         self._nested = entry.tables[NESTED_TABLE].table(kernels.Structure.NESTED_IGI)
         self._min_count: int = entry.summary["min_count"]
+        self._most_edges = self.tree.most_edges
         self._largest: int = entry.summary["largest_subgraph"]
         # A difference list is no filter without its bases, so only whole lists are offered to the walk.
         self._costs = np.where(self.bases == 0, self.supports, kernels.UNLISTED).astype(np.uint32)
@@ -37,11 +38,8 @@ class FGIndex(TreeIndex):
 
     def plan(self, view: View, question: Question) -> Filter:
         """FG-Query for a frequent query; for any other, the lists of its indexed subgraphs, rarest first."""
-        node = (
-            self.tree.find(question.query, question.control)
-            if question.edge_count <= self.tree.most_edges
-            else kernels.NONE
-        )
+        small = question.edge_count <= self._most_edges
+        node = self.tree.find(question.query, question.control) if small else kernels.NONE
         if node != kernels.NONE:
             lists = self.fg_query(view, question) if self.supports[node] >= self._min_count else None
             # What the IGIs lack is a fragment, whose list is whole.
@@ -50,15 +48,9 @@ class FGIndex(TreeIndex):
         if len(question.types) == 1 and question.vertex_count == question.edge_count + 1 <= 2:
             return Filter(edge_lists=question.types, exact=True)  # one vertex, or one edge
         features = self.walker.features(question.query, self._costs, question.control)
-        rare = [edge for edge in dict.fromkeys(question.types) if edge not in self._tree_edges]
-        return Filter(
-            rare if features else list(dict.fromkeys(question.types)),
-            self.family,
-            features,
-            False,
-            True,
-            self.may_give_up,
-        )
+        edges = dict.fromkeys(question.types)
+        rare = [edge for edge in edges if edge not in self._tree_edges] if features else list(edges)
+        return Filter(rare, self.family, features, thrifty=True, unindexed=self.may_give_up)
 
     def plan_classic(self, view: View, question: Question) -> Filter:
         lists = self.fg_query(view, question)

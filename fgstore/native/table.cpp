@@ -24,7 +24,8 @@ uint32_t record_checksum(uint32_t table, uint32_t record, Bytes payload) {
 
 void Table::set_directory(std::vector<BlockStart> starts) {
   while ((records >> shift_) > starts.size()) ++shift_;
-  for (uint64_t record = 0, block = 0; record <= records + (uint64_t{1} << shift_); record += uint64_t{1} << shift_) {
+  for (uint64_t record = 0, block = 0; record <= records + (uint64_t{1} << shift_);
+       record += uint64_t{1} << shift_) {
     while (block + 2 < starts.size() && starts[block + 1].record <= record) ++block;
     shortcuts_.push_back(block);
   }

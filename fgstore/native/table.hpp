@@ -42,7 +42,8 @@ struct BlockAddresses {
 };
 
 struct Table {
-  Table(uint32_t number, uint32_t records, Structure structure) : number(number), records(records), structure(structure) {}
+  Table(uint32_t number, uint32_t records, Structure structure)
+      : number(number), records(records), structure(structure) {}
 
   uint32_t block_of(uint32_t record) const {
     // Branch-free, since the records of a query come in no pattern that a processor could predict.

@@ -77,26 +77,27 @@ class Execution:
             if scope is not None and not scope:
                 continue
             sure, doubtful = self._filter(run, plan)
-            dead = snapshot.dead_in(run) if snapshot.deleted else None
             for graphs in (sure, doubtful):
                 if graphs:
                     if scope is not None:
                         graphs.intersect(scope)
-                    if dead is not None:
+                    if snapshot.deleted and (dead := snapshot.dead_in(run)) is not None:
                         graphs.subtract(dead)
                     self.candidates += len(graphs)
-            if doubtful and sure:
-                # A stop must not leave a gap before the sure ones, so it costs the whole run.
-                if not self._verify(question, run, doubtful, sure):
-                    raise kernels.Stopped
-            elif doubtful:
-                sure = kernels.IdSet()
-                if not self._verify(question, run, doubtful, sure):
-                    if self._accept(run, sure):
-                        raise kernels.Stopped
-                    return
+            finished = True
+            if doubtful:
+                matches, finished = self._verify(question, run, doubtful)
+                # After a stop the sure ones would leave gaps, so the run then gives nothing.
+                if not sure:
+                    sure = matches
+                elif finished:
+                    sure.unite(matches)
+                else:
+                    sure = None
             if sure and not self._accept(run, sure):
                 return
+            if not finished:
+                raise kernels.Stopped
 
     def _scope(self, run: Run) -> kernels.IdSet:
         """The run's graphs that `after` and `within` admit."""
@@ -128,33 +129,38 @@ class Execution:
             graphs.unite(unindexed)
         return None, graphs
 
-    def _verify(
-        self, question: Question, run: Run, candidates: kernels.IdSet, matches: kernels.IdSet
-    ) -> bool:
-        """Add the candidates that contain the query to `matches`. Returns false if time ran out."""
-        reader, options, control = self.view.reader, self.options, question.control
-        # One match past the limit shows that the answer is not complete.
-        wanted = _UNLIMITED if options.limit is None else min(options.limit - self.count + 1, _UNLIMITED)
-
-        def verify(part: kernels.IdSet) -> tuple[kernels.IdSet, int, int]:
-            return *question.matcher.verify(reader, run.adjacency, part, wanted, control), len(part)
-
-        parts, threads = [candidates], 1
-        if options.limit is None:
+    def _verify(self, question: Question, run: Run, candidates: kernels.IdSet) -> tuple[kernels.IdSet, bool]:
+        """The candidates that contain the query, and whether time allowed finding all that are wanted."""
+        reader, options, size = self.view.reader, self.options, len(candidates)
+        if options.limit is not None:
+            # One match past the limit shows that the answer is not complete.
+            wanted = min(options.limit - self.count + 1, _UNLIMITED)
+        else:
+            wanted = _UNLIMITED
             kernels.locate(reader, run.adjacency, candidates)
-            if (
-                options.threads > 1
-                and len(candidates) * run.adjacency_bytes >= _BYTES_WORTH_THREADS * run.size
-            ):
-                threads = options.threads
-                parts = candidates.split(-(-len(candidates) // (2 * threads)))
-        with closing(map_in_order(verify, parts, threads, control)) as results:
-            for found, tested, size in results:
+            if options.threads > 1 and size * run.adjacency_bytes >= _BYTES_WORTH_THREADS * run.size:
+                return self._verify_on_threads(question, run, candidates)
+        matches, tested = question.matcher.verify(reader, run.adjacency, candidates, wanted, question.control)
+        self.verified += tested
+        return matches, tested == size or len(matches) == wanted
+
+    def _verify_on_threads(
+        self, question: Question, run: Run, candidates: kernels.IdSet
+    ) -> tuple[kernels.IdSet, bool]:
+        def verify(part: kernels.IdSet) -> tuple[kernels.IdSet, int]:
+            return question.matcher.verify(
+                self.view.reader, run.adjacency, part, _UNLIMITED, question.control
+            )
+
+        threads, matches = self.options.threads, kernels.IdSet()
+        parts = candidates.split(-(-len(candidates) // (2 * threads)))
+        with closing(map_in_order(verify, parts, threads, question.control)) as results:
+            for (found, tested), part in zip(results, parts, strict=False):
                 matches.unite(found)
                 self.verified += tested
-                if tested < size and len(found) < wanted:
-                    return False
-        return True
+                if tested < len(part):
+                    return matches, False
+        return matches, True
 
     def _accept(self, run: Run, matches: kernels.IdSet) -> bool:
         """Add a run's matches to the answer. Returns false if they pass the limit."""

@@ -93,9 +93,9 @@ def run_cold(bench: Bench) -> str:
         "of the store",
     ]
     return (
-        f"`fgstore query --count` takes {figure(1000 * ours)} ms as a whole process, {figure(ours / theirs)}× the "
-        f"{figure(1000 * theirs)} ms of importing numpy, lmdb and typer (medians of 15, taken in turn).\n\n"
-        + table(header, rows)
+        f"`fgstore query --count` takes {figure(1000 * ours)} ms as a whole process, "
+        f"{figure(ours / theirs)}× the {figure(1000 * theirs)} ms of importing numpy, lmdb and typer "
+        "(medians of 15, taken in turn).\n\n" + table(header, rows)
     )
 
 

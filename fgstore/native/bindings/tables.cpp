@@ -14,7 +14,8 @@ using Get = nb::typed<nb::callable, nb::object(nb::bytes)>;
 // Reads through a Python callable, whose buffers must stay valid for as long as the reader is used.
 class CallbackReader : public Reader {
  public:
-  CallbackReader(nb::object get, size_t buffer_pages, uint64_t epoch) : Reader(buffer_pages, epoch), get_(std::move(get)) {}
+  CallbackReader(nb::object get, size_t buffer_pages, uint64_t epoch)
+      : Reader(buffer_pages, epoch), get_(std::move(get)) {}
 
  private:
   Bytes fetch(const std::string& key) override {
@@ -95,7 +96,8 @@ void bind_tables(nb::module_& module) {
       .def_prop_ro("waiting_bytes", &TableWriter::waiting_bytes);
 
   nb::class_<Reader>(module, "Reader")
-      .def(nb::new_([](Get get, size_t buffer_pages, uint64_t epoch) -> Reader* { return new CallbackReader(std::move(get), buffer_pages, epoch);
+      .def(nb::new_([](Get get, size_t buffer_pages, uint64_t epoch) -> Reader* {
+             return new CallbackReader(std::move(get), buffer_pages, epoch);
            }),
            "get"_a, "buffer_pages"_a = 0, "epoch"_a = 0)
       .def(
