@@ -16,6 +16,7 @@ struct Problem {
   const Query& query;
   const Graph& graph;
   const Domains& domains;
+  Vertices lower_twins;  // of the graph's vertices
   Meter& meter;
   uint64_t last_step;
 
@@ -129,14 +130,15 @@ class Placement {
     return leaf;
   }
 
+  bool is_free(uint32_t vertex) const { return !used_[vertex] && (banned_->empty() || !(*banned_)[vertex]); }
+
   // Calls `take` on each free vertex that `query_vertex` may go to, next to a step's image if one is
   // given, until a call returns true.
   template <class Take>
   bool any_candidate(uint32_t query_vertex, uint32_t step, uint32_t edge_label, Take take) const {
     const Graph& graph = problem_.graph;
     const auto offer = [&](uint32_t vertex) {
-      return !used_[vertex] && problem_.domains.admits(query_vertex, vertex) &&
-             (banned_->empty() || !(*banned_)[vertex]) && take(vertex);
+      return is_free(vertex) && problem_.domains.admits(query_vertex, vertex) && take(vertex);
     };
     problem_.tick(1 + (step == kNone ? graph.size() : graph.degree(images_[step])));
     if (step == kNone) {
@@ -165,6 +167,9 @@ class Placement {
     if (depth == images_.size()) return true;
     const Step& step = plan_.steps[depth];
     return any_candidate(step.vertex, step.parent, step.edge_label, [&](uint32_t vertex) {
+      // Both rules hold for the lexicographically least embedding, so together they lose nothing.
+      const uint32_t twin = problem_.lower_twins[vertex];
+      if (twin != kNone && is_free(twin)) return false;
       if (after_[depth] != kNone && vertex < images_[after_[depth]]) return false;
       if (!closes_edges<false>(problem_.query, plan_, step, problem_.graph, vertex, images_.data(),
                                used_.data())) {
@@ -230,8 +235,9 @@ bool copies_may_fit(const Problem& problem, const Copies& copies) {
 Verdict careful_search(const Query& query, const Graph& graph, uint64_t patience, Meter& meter) {
   const Domains domains(query, graph, meter);
   if (!domains.all_different(meter)) return Verdict::kNo;
-  const Problem problem{query, graph, domains, meter,
-                        meter.steps() + std::min(patience, UINT64_MAX - meter.steps())};
+  const Problem problem{query,   graph,
+                        domains, graph.lower_twins(),
+                        meter,   meter.steps() + std::min(patience, UINT64_MAX - meter.steps())};
   try {
     const std::vector<Copies> groups = group_components(problem);
     if (groups.size() > 1 || (groups.size() == 1 && groups[0].size() > 1)) {

@@ -1,8 +1,8 @@
 // The matcher's second stage, for cases on which plain backtracking thrashes.
 //
 // It narrows each query vertex's candidates, counts how many copies of a repeated component can fit,
-// tries interchangeable vertices and components in one order only, and leaves the query's leaves to a
-// bipartite matching.
+// tries interchangeable vertices and components, on either side, in one order only, and leaves the query's
+// leaves to a bipartite matching.
 #pragma once
 
 #include "search.hpp"

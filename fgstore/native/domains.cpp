@@ -6,10 +6,23 @@ namespace {
 constexpr size_t kMostWords = size_t{2} << 20;  // 16 MiB
 constexpr int kMostRounds = 8;
 
+std::vector<uint32_t> component_sizes(const Graph& graph) {
+  std::vector<uint32_t> sizes(graph.size());
+  for (const std::vector<uint32_t>& component : components_of(graph)) {
+    for (const uint32_t vertex : component) sizes[vertex] = component.size();
+  }
+  return sizes;
+}
+
 }  // namespace
 
 Domains::Domains(const Query& query, const Graph& graph, Meter& meter)
-    : query_(query), graph_(graph), words_(graph.size() / 64 + 1), sizes_(query.graph.size()) {
+    : query_(query),
+      graph_(graph),
+      query_reach_(component_sizes(query.graph)),
+      reach_(component_sizes(graph)),
+      words_(graph.size() / 64 + 1),
+      sizes_(query.graph.size()) {
   if (words_ * query.graph.size() <= kMostWords) bits_.resize(words_ * query.graph.size());
   for (uint32_t query_vertex = 0; query_vertex < query.graph.size(); ++query_vertex) {
     meter.tick(graph.size());

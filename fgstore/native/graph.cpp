@@ -2,6 +2,8 @@
 
 #include <algorithm>
 #include <tuple>
+#include <unordered_map>
+#include <utility>
 
 namespace fgstore {
 namespace {
@@ -70,6 +72,27 @@ bool Graph::twins(uint32_t first, uint32_t second) const {
     const uint32_t image = edge.to == second ? first : edge.to;
     return has_half_edge(*this, second, image, [&](uint32_t label) { return label == edge.label; });
   });
+}
+
+std::vector<uint32_t> Graph::lower_twins() const {
+  const auto mix = [](uint64_t to, uint64_t label) {
+    const uint64_t product = (to << 32 | label) * 0x9e3779b97f4a7c15 + 1;
+    return (product ^ (product >> 29)) * 0xc2b2ae3d27d4eb4f;
+  };
+  std::vector<uint64_t> hashes(size());  // of the label and the neighbourhood
+  std::vector<uint32_t> lower(size(), kNone);
+  std::unordered_map<uint64_t, uint32_t> last_with_hash;
+  for (uint32_t vertex = 0; vertex < size(); ++vertex) {
+    uint64_t& hash = hashes[vertex] = mix(kNone, labels[vertex]);
+    for (const HalfEdge edge : around(vertex)) hash += mix(edge.to, edge.label);
+    uint32_t candidate = std::exchange(last_with_hash.try_emplace(hash, kNone).first->second, vertex);
+    for (const HalfEdge edge : around(vertex)) {
+      if (edge.to < vertex && hashes[edge.to] - mix(vertex, edge.label) == hash - mix(edge.to, edge.label))
+        candidate = edge.to;
+    }
+    if (candidate != kNone && twins(candidate, vertex)) lower[vertex] = candidate;
+  }
+  return lower;
 }
 
 void Graph::encode(std::string& out) const {

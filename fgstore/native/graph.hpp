@@ -57,6 +57,9 @@ struct Graph {
   // Whether swapping the two vertices maps the graph onto itself.
   bool twins(uint32_t first, uint32_t second) const;
 
+  // For each vertex, a lower one that is its twin, or kNone. Twins with edges both ways may be missed.
+  std::vector<uint32_t> lower_twins() const;
+
   void encode(std::string& out) const;
   void decode(Bytes record);
   template <class View>

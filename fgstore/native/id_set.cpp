@@ -68,12 +68,7 @@ void encode_id_list(const uint16_t* members, size_t count, std::string& out) {
   if (count == 0) return;
   const size_t buckets = members[count - 1] / 256 + 1, words = members[count - 1] / 64 + 1;
   const size_t start = out.size();
-  if (2 * count <= std::min(1 + buckets + count, 8 * words)) {
-    out += kArray;
-    out.append(reinterpret_cast<const char*>(members), 2 * count);
-    return;
-  }
-  if (1 + buckets + count < 8 * words) {
+  if (1 + buckets + count < std::min(2 * count, 8 * words)) {
     out.resize(start + 2 + buckets + count);
     auto* const sizes = reinterpret_cast<uint8_t*>(&out[start + 2]);
     bool full_bucket = false;
@@ -85,6 +80,11 @@ void encode_id_list(const uint16_t* members, size_t count, std::string& out) {
     out[start + 1] = buckets;
     if (!full_bucket) return;  // a size of 256 does not fit its byte
     out.resize(start);
+  }
+  if (2 * count <= 8 * words) {
+    out += kArray;
+    out.append(reinterpret_cast<const char*>(members), 2 * count);
+    return;
   }
   out.resize(start + 1 + 8 * words);
   out[start] = kBitset;

@@ -21,11 +21,3 @@ def saved(tmp_path: Path) -> Callable[..., Path]:
 @pytest.fixture
 def sample_folder() -> Path:
     return ROOT / "datasets"
-
-
-@pytest.fixture
-def public_data() -> Path:
-    folder = ROOT.parent / "shared" / "data"
-    if not folder.is_dir():
-        pytest.skip("the public data sets are not in ../shared/data")
-    return folder

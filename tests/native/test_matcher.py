@@ -94,9 +94,9 @@ NEAR_MISSES = {
     "lone vertices": (shape("A" * 30, []), shape("A" * 29 + "BB", []), shape("A", [])),
     "separate edges": (copies(path("AA"), 15), copies(cycle("AAA"), 14), path("AA")),
     "separate triangles": (copies(cycle("AAA"), 9), copies(clique("AAAAA"), 8), cycle("AAA")),
-    "path in cliques": (path("A" * 9), copies(clique("A" * 8), 2), path("A" * 9)),
-    "path among twins": (path("A" * 8), biclique(3, 14), path("A" * 8)),
-    "odd cycle among twins": (cycle("A" * 7), biclique(6, 6), cycle("A" * 7)),
+    "path in cliques": (path("A" * 25), copies(clique("A" * 24), 2), path("A" * 25)),
+    "path among twins": (path("A" * 22), biclique(10, 30), path("A" * 22)),
+    "odd cycle among twins": (cycle("A" * 21), biclique(20, 20), cycle("A" * 21)),
     "twins in the query": (two_hubs(0, 14), two_hubs(1, 13), two_hubs(0, 14)),
 }
 

@@ -1,6 +1,6 @@
 """Writes the sample stores of the current format, with the oracle's answers.
 
-Run it once for each new format: `PYTHONPATH=.:tests python tests/stores/write_stores.py`.
+Run it once for each new format: `PYTHONPATH=.:tests python tests/released/write_stores.py`.
 It refuses to replace a store, since the point of one is that an earlier release wrote it.
 """
 
