@@ -31,7 +31,7 @@ class Database:
     """Any number of threads may use it. It stays open while it has a handle or a view."""
 
     def __init__(self, path: str) -> None:
-        self.path = os.path.abspath(path)
+        self.path = os.path.realpath(path)  # a link may be pointed elsewhere while the store is open
         self._handles = 0
         self._views = 0
         self._inherited: LmdbFile | None = None
@@ -43,8 +43,12 @@ class Database:
         """The process's database for that folder. Each call is matched by one of `detach`."""
         folder.require_store(path)
         with _mutex, folder.os_errors(f"cannot open {path}"):
+            for known in _databases:  # LMDB refuses a file that is still open from before a fork
+                known._close_inherited()
             identity = _identity(path)
             database = next((known for known in _databases if known._identity == identity), None)
+            if database is None or database._file is None:
+                database = next((known for known in _databases if known._is_waiting_for(path)), None)
             if database is None:
                 database = cls(path)
                 database._open()
@@ -71,7 +75,12 @@ class Database:
             if self._views == 0 and not self._registers_readers:
                 self._commit_lock.acquire(False, _OPEN_WAIT, f"a writer is committing to {self.path}")
             state = self._state
-            transaction = file.begin(may_remap=self._views == 0)
+            try:
+                transaction = file.begin(may_remap=self._views == 0)
+            except BaseException:
+                if self._views == 0 and not self._registers_readers:
+                    self._commit_lock.release()
+                raise
             self._views += 1
         close = partial(self._end_read, file, transaction)
         try:
@@ -92,6 +101,7 @@ class Database:
     def commit(self, puts: Items, drops: KeyRanges, wait: float, result: Snapshot | None = None) -> None:
         """For the holder of the writer lock. `result` is the state that the commit publishes, if any."""
         file = self._file or self._reopen()
+        self._require_in_place()
         self._commit_lock.acquire(True, wait, f"a reader without write access is using {self.path}")
         try:
             file.commit(puts, drops)
@@ -109,16 +119,19 @@ class Database:
             assert self._file is not None
             return view.snapshot, self._file.last_key()
 
-    def prepare_to_write(self) -> None:
+    def attach_writer(self) -> None:
+        """Keep the store open for a write, even if its handle is closed meanwhile. `detach` ends that."""
         with _mutex:
             file = self._file or self._reopen()
-        if not self._writable:
-            raise StoreError(f"cannot write to {self.path}: it is read-only for this user")
-        file.clear_dead_readers()
+            if not self._writable:
+                raise StoreError(f"cannot write to {self.path}: it is read-only for this user")
+            file.clear_dead_readers()
+            self._handles += 1
 
     @contextmanager
     def alone(self) -> Iterator[None]:
         """Keep every other process out, or raise BusyError."""
+        self._require_in_place()
         if self._views:
             raise BusyError(f"compacting needs {self.path} to itself, but this program is still reading it")
         try:
@@ -148,6 +161,26 @@ class Database:
     def file_size(self) -> int:
         return os.path.getsize(os.path.join(self.path, folder.DATA))
 
+    def _require_in_place(self) -> None:
+        """A write to a file that has left the folder would be lost, and would mislabel its successor."""
+        try:
+            if _identity(self.path) == self._identity:
+                return
+        except OSError:
+            pass
+        raise StoreError(
+            f"{self.path} was removed or replaced while it was open; open it again. Nothing was changed"
+        )
+
+    def _is_waiting_for(self, path: str) -> bool:
+        """Whether it will open that folder when next used. The parent may have swapped the file since."""
+        return self._file is None and self.path == os.path.realpath(path)
+
+    def _close_inherited(self) -> None:
+        if self._inherited is not None:
+            self._inherited.close()
+            self._inherited = None
+
     def _open(self) -> None:
         with ExitStack() as undo:
             self._presence = FileLock(self.path)  # held shared for as long as the store is open
@@ -161,9 +194,7 @@ class Database:
         with _mutex, folder.os_errors(f"cannot open {self.path}"):
             if self._handles == 0:
                 raise StoreError(f"{self.path} is closed")
-            if self._inherited is not None:
-                self._inherited.close()
-                self._inherited = None
+            self._close_inherited()
             if self._file is None:
                 self._presence.close()
                 self._open()
@@ -242,7 +273,7 @@ class Database:
 
 
 def _identity(path: str) -> tuple[int, int]:
-    status = os.stat(os.path.join(path, folder.DATA))
+    status = os.stat(f"{path}/{folder.DATA}")
     return status.st_dev, status.st_ino
 
 

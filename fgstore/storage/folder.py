@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import os
+import stat
 from collections.abc import Iterator
 from contextlib import closing, contextmanager, suppress
 
@@ -78,6 +79,7 @@ def next_data(path: str) -> Iterator[LmdbFile]:
     remove_next_data(path)
     try:
         with closing(LmdbFile(os.path.join(path, NEXT_DATA), shared=False)) as file:
+            _inherit_access(path)
             yield file
     finally:
         remove_next_data(path)
@@ -101,6 +103,17 @@ def os_errors(action: str) -> Iterator[None]:
         yield
     except OSError as error:
         raise StoreError(f"{action}: {error.strerror or error}") from None
+
+
+def _inherit_access(path: str) -> None:
+    """Compaction must neither expose a private store nor lock its owner out."""
+    if is_store(path):
+        old, new = os.stat(os.path.join(path, DATA)), os.path.join(path, NEXT_DATA)
+        for owner in (-1, old.st_uid):  # only root may give a file away, but a member may set its group
+            with suppress(PermissionError):
+                os.chown(new, owner, old.st_gid)
+        with suppress(PermissionError):  # some file systems have no modes
+            os.chmod(new, stat.S_IMODE(old.st_mode))
 
 
 def _sync_folder(path: str) -> None:

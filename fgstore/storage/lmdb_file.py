@@ -4,7 +4,9 @@ from __future__ import annotations
 
 import errno
 import os
+import resource
 from collections.abc import Iterable
+from contextlib import suppress
 from typing import Any
 
 import lmdb
@@ -15,6 +17,7 @@ LmdbError = lmdb.Error
 Transaction = lmdb.Transaction
 
 _GENEROUS_MAP = 1 << 40  # address space only: it costs neither memory nor disk
+_LEAST_ROOM = 1 << 24
 _READER_SLOTS = 4096
 _OUT_OF_SPACE = [os.strerror(code) for code in (errno.ENOSPC, errno.EIO, errno.EDQUOT, errno.EFBIG)]
 _DAMAGE = (lmdb.CorruptedError, lmdb.PageNotFoundError, lmdb.InvalidError, lmdb.VersionMismatchError)
@@ -28,6 +31,7 @@ class LmdbFile:
         self.path = path
         data = os.path.join(path, "data.mdb") if shared else path
         size = os.path.getsize(data) if os.path.exists(data) else 0
+        self._data, self._sync, self._covered = data, sync, size
         options: dict[str, Any] = {
             "subdir": shared,
             "readonly": readonly,
@@ -35,15 +39,18 @@ class LmdbFile:
             "sync": sync,
         }
         options.update(lib_version=0, readahead=False, create=False, max_readers=_READER_SLOTS, mode=0o666)
-        map_size = max(_GENEROUS_MAP, 4 * size)
+        map_size, least = _map_size(size), size + _LEAST_ROOM
         while True:
             try:
                 self._environment = lmdb.open(path, map_size=map_size, **options)
+                self._page_size = self._environment.stat()["psize"]
                 return
             except lmdb.MemoryError as error:  # the address space is limited: take less of it
-                map_size //= 4
-                if map_size < max(size, 1 << 24):
-                    raise StoreError(f"cannot map {path} into memory: {error}") from None
+                if map_size <= least:
+                    raise StoreError(
+                        f"cannot map {path} into memory ({error}): it is damaged, or `ulimit -v` is too low"
+                    ) from None
+                map_size = max(map_size // 4, least)
             except lmdb.Error as error:
                 raise explain(error, path) from None
 
@@ -74,6 +81,18 @@ class LmdbFile:
                         cursor.delete()
         except lmdb.Error as error:
             raise explain(error, self.path, writing=True) from None
+        if self._sync and (used := self.used_bytes()) > self._covered:
+            self._cover(used)
+
+    def _cover(self, used: int) -> None:
+        """LMDB never writes a last page that the same commit freed, and the file would look truncated."""
+        # The commit is durable already, and must not look as if it failed.
+        with suppress(OSError):
+            if os.stat(self._data).st_size < used:
+                with open(self._data, "r+b") as file:
+                    file.truncate(used)
+                    os.fsync(file.fileno())
+            self._covered = used
 
     def last_key(self) -> bytes:
         try:
@@ -88,10 +107,18 @@ class LmdbFile:
         self._environment.reader_check()
 
     def used_bytes(self) -> int:
-        return (self._environment.info()["last_pgno"] + 1) * self._environment.stat()["psize"]
+        return (self._environment.info()["last_pgno"] + 1) * self._page_size
 
     def close(self) -> None:
         self._environment.close()
+
+
+def _map_size(file_size: int) -> int:
+    limit = resource.getrlimit(resource.RLIMIT_AS)[0]
+    if limit == resource.RLIM_INFINITY:
+        return max(_GENEROUS_MAP, 4 * file_size)
+    # The largest map that fits could leave nothing for the heap, or for the second file of a compaction.
+    return file_size + max(min(limit // 4, _GENEROUS_MAP), _LEAST_ROOM)
 
 
 def explain(error: Exception, path: str, writing: bool = False) -> Error:

@@ -30,15 +30,18 @@ class Writer:
         self.wait = wait
 
     def __enter__(self) -> Writer:
-        self.database.prepare_to_write()
+        self.database.attach_writer()
         try:
             self._lock = folder.writer_lock(self.database.path, self.wait)
-        except OSError as error:
-            raise StoreError(f"cannot write to {self.database.path}: {error.strerror}") from None
-        try:
-            self._sweep()
-        except BaseException:
-            self._lock.close()
+            try:
+                self._sweep()
+            except BaseException:
+                self._lock.close()
+                raise
+        except BaseException as error:
+            self.database.detach()
+            if isinstance(error, OSError):
+                raise StoreError(f"cannot write to {self.database.path}: {error.strerror}") from None
             raise
         return self
 
@@ -50,6 +53,7 @@ class Writer:
                     self._sweep()
         finally:
             self._lock.close()
+            self.database.detach()
 
     def read(self) -> View:
         return self.database.read(snapshot=self.snapshot)
