@@ -1,0 +1,1 @@
+"""The trials of tools/torture, and the model that judges them."""
