@@ -15,7 +15,7 @@ PATIENCE = 200_000  # steps of one existence test
 # Work is counted in embeddings, and keeping a pattern counts as a thousand. The allowance for each graph
 # also bounds what walking one will cost, in the build and in every insert.
 _WORK_PER_GRAPH = 6_000
-_BASE_WORK = 30_000_000
+_BASE_WORK = 20_000_000
 _MOST_PATTERNS = 150_000
 _SAMPLE_GRAPHS = 16_000
 _SAMPLE_BYTES = 8 * MIB

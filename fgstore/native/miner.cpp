@@ -104,19 +104,21 @@ class Miner::Worker {
     PackedIds found;
     std::optional<Matcher> matcher;
     if (!task.exact) matcher = code_matcher(projection.code, alphabet_);
-    for_each_projected(task, projection.code,
-                       [&](uint32_t id, const auto graph, const Rows rows, bool crowded) {
-                         if (matcher) {
-                           if (crowded ? !exists(*matcher, graph) : rows.count == 0) return;
-                           found.push(id);
-                         }
-                         if (crowded) crowded_.push(id);
-                         counter_.count(id, graph, rows);
-                         keep_rows(id, rows, projection);
-                         work_ += rows.count;
-                         meter_.tick(8 * rows.count + 8);
-                         if (work_ >= (1 << 16)) meter_.control().spend(std::exchange(work_, 0));
-                       });
+    for_each_projected(
+        task, projection.code, [&](uint32_t id, const auto graph, const Rows rows, bool crowded) {
+          if (matcher) {
+            if (crowded ? !exists(*matcher, graph) : rows.count == 0) return;
+            found.push(id);
+          }
+          if (crowded) crowded_.push(id);
+          counter_.count(id, graph, rows);
+          keep_rows(id, rows, projection);
+          // Extending an embedding looks at its vertices' edges, four at a time.
+          const uint64_t work = rows.count * (1 + graph.offset(graph.size()) / (4 * graph.size()));
+          work_ += work;
+          meter_.tick(8 * work + 8);
+          if (work_ >= (1 << 16)) meter_.control().spend(std::exchange(work_, 0));
+        });
     if (matcher) task.hosts = std::make_shared<Hosts>(miner_, std::move(found));
   }
 
