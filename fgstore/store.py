@@ -234,7 +234,7 @@ class Store:
         Only ids above `after` and among `within` are considered. The method changes only the cost.
         """
         options = query_options(method, limit, after, within, timeout, self._query_threads(threads))
-        with self._read() as view:
+        with self._read(brief=True) as view:
             return Execution(view, query, options).result()
 
     def count(
@@ -249,7 +249,7 @@ class Store:
     ) -> int:
         """How many graphs contain the query. A timeout raises QueryTimeoutError."""
         options = query_options(method, None, after, within, timeout, self._query_threads(threads))
-        with self._read() as view:
+        with self._read(brief=True) as view:
             execution = Execution(view, query, options)
         if execution.timed_out:
             raise QueryTimeoutError(
@@ -350,9 +350,9 @@ class Store:
         if not self._detach.alive:
             raise StoreError(f"{self.path} is closed")
 
-    def _read(self, buffer_pages: int = 0) -> View:
+    def _read(self, buffer_pages: int = 0, brief: bool = False) -> View:
         self._require_open()
-        return self._database.read(buffer_pages)
+        return self._database.read(buffer_pages, None, brief)
 
     def _write(self, resources: Resources) -> Writer:
         self._require_open()

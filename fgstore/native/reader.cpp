@@ -56,7 +56,6 @@ void Records::load_all() {
   constexpr uintptr_t kWindow = 1 << 20, kAlignment = 1 << 16;
   uintptr_t window = 0;
   for (uint32_t number = 0; number + 1 < table_->directory.size(); ++number) {
-    if (!fetched(number).empty()) continue;
     const auto address = reinterpret_cast<uintptr_t>(block(number).data());
     if (address == 0 || address - window < kWindow / 2) continue;
     window = address & ~(kAlignment - 1);

@@ -9,6 +9,7 @@ from contextlib import ExitStack, closing, contextmanager, suppress
 from functools import partial
 
 from fgstore.errors import BusyError, DamageError, Error, StoreError
+from fgstore.native import kernels
 from fgstore.storage import folder
 from fgstore.storage.lmdb_file import LmdbError, LmdbFile, Transaction, damaged
 from fgstore.storage.locks import FileLock
@@ -68,8 +69,12 @@ class Database:
             self._handles -= 1
             self._close_if_unused()
 
-    def read(self, buffer_pages: int = 0, snapshot: Snapshot | None = None) -> View:
-        """A view of the latest commit, or of a writer's own draft."""
+    def read(self, buffer_pages: int = 0, snapshot: Snapshot | None = None, brief: bool = False) -> View:
+        """A view of the latest commit, or of a writer's own draft.
+
+        `brief` views of one commit share what they learn of where its blocks lie. Long jobs do not, since
+        that would grow with the store.
+        """
         with _mutex:
             file = self._file or self._reopen()
             if self._views == 0 and not self._registers_readers:
@@ -84,10 +89,12 @@ class Database:
             self._views += 1
         close = partial(self._end_read, file, transaction)
         try:
+            number = transaction.id()
             if snapshot is None:
-                current = state is not None and state[0] == transaction.id()
+                current = state is not None and state[0] == number
                 snapshot = state[1] if current and state is not None else self._refresh(transaction, state)
-            return View(self.path, snapshot, transaction.get, close, buffer_pages)
+            epoch = (file.mapping << 40 | number) % 2**64 if brief else 0
+            return View(self.path, snapshot, kernels.Reader(transaction.get, buffer_pages, epoch), close)
         except BaseException:
             close()
             raise

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import errno
+import itertools
 import os
 import resource
 from collections.abc import Iterable
@@ -18,6 +19,7 @@ Transaction = lmdb.Transaction
 
 _GENEROUS_MAP = 1 << 40  # address space only: it costs neither memory nor disk
 _LEAST_ROOM = 1 << 24
+_mappings = itertools.count(1)
 _READER_SLOTS = 4096
 _OUT_OF_SPACE = [os.strerror(code) for code in (errno.ENOSPC, errno.EIO, errno.EDQUOT, errno.EFBIG)]
 _DAMAGE = (lmdb.CorruptedError, lmdb.PageNotFoundError, lmdb.InvalidError, lmdb.VersionMismatchError)
@@ -29,6 +31,7 @@ class LmdbFile:
     ):
         """Open a store's folder if `shared`, and otherwise a single file that nobody else uses."""
         self.path = path
+        self.mapping = next(_mappings)  # changes whenever values may have moved in memory
         data = os.path.join(path, "data.mdb") if shared else path
         size = os.path.getsize(data) if os.path.exists(data) else 0
         self._data, self._sync, self._covered = data, sync, size
@@ -62,6 +65,7 @@ class LmdbFile:
             except lmdb.MapResizedError:
                 if not may_remap:  # it would pull the map from under another transaction
                     raise
+                self.mapping = next(_mappings)
                 self._environment.set_mapsize(2 * self.used_bytes())
             except lmdb.ReadersFullError:
                 self.clear_dead_readers()

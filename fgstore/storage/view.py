@@ -17,7 +17,7 @@ from fgstore.storage import details
 from fgstore.storage.lmdb_file import ExplainedDamageError, LmdbError, damaged
 from fgstore.storage.manifest import EDGE_LISTS, NAME_LISTS
 from fgstore.storage.runs import Run
-from fgstore.storage.snapshot import Get, Snapshot
+from fgstore.storage.snapshot import Snapshot
 
 _BYTES_PER_READ = 1 << 20
 
@@ -28,11 +28,11 @@ class View:
     __slots__ = ("_close", "path", "reader", "snapshot")
 
     def __init__(
-        self, path: str, snapshot: Snapshot, get: Get, close: Callable[[], object], buffer_pages: int = 0
-    ):
+        self, path: str, snapshot: Snapshot, reader: kernels.Reader, close: Callable[[], object]
+    ) -> None:
         self.path = path
         self.snapshot = snapshot
-        self.reader = kernels.Reader(get, buffer_pages)
+        self.reader = reader
         self._close = close
 
     def __enter__(self) -> View:

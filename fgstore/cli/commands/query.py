@@ -87,7 +87,7 @@ def query(
             for graph in queries:
                 name = graph.name or str(answered)
                 # A view counts each block once, so every query has its own.
-                with store._read() as view:
+                with store._read(brief=True) as view:
                     execution = Execution(view, graph, checked)
                     answer = Answer(name, execution, listed=not count, with_stats=stats)
                     if stream.isatty():
