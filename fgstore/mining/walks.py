@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import sys
 from collections.abc import Sequence
 from contextlib import closing
 
@@ -16,6 +17,9 @@ from fgstore.storage.runs import Run
 from fgstore.storage.staging import Staging
 
 _SLICE_GRAPHS = 2048
+
+# A table of id lists in memory, and the position in the run that its members count from.
+Slice = tuple[kernels.Table, int]
 
 
 class Walks:
@@ -36,8 +40,8 @@ class Walks:
         """A table with a list for each node: the graphs that contain its pattern but not its base's."""
         return staging.write_lists(self._job.view.reader, self.slices(run, bases))
 
-    def slices(self, run: Run, bases: Counts | None) -> list[tuple[kernels.Table, int]]:
-        """The run's lists in memory, in pieces, each with the position that its members count from."""
+    def slices(self, run: Run, bases: Counts | None) -> list[Slice]:
+        """The run's lists in memory, in pieces."""
         job, control = self._job, kernels.Control()
         view, resources = job.view, job.resources
         view.reader.load(run.adjacency)
@@ -49,23 +53,40 @@ class Walks:
             )
             return supports, found.invert(), first, len(graphs)
 
-        slices, held, walked = [], 0, 0
+        joined: list[Slice] = []
+        slices: list[Slice] = []
+        walked = 0
         parts = view.snapshot.live_in(run).split(self._slice_graphs(run))
         with closing(map_in_order(walk, parts, resources.threads, control)) as results:
             for supports, lists, first, graphs in results:
                 self.supports += supports
                 slices.append((lists, first))
-                held, walked = held + lists.memory, walked + graphs
-                if held > resources.workspace // 2:
+                # Every slice has a record for each list, so small ones are mostly overhead.
+                if len(slices) > 1 and _memory(slices) > resources.workspace // 12:
+                    joined.append(_joined(view.reader, slices))
+                    slices = []
+                if _memory(joined) > resources.workspace * 2 // 3:
                     raise resources.too_small("the id lists of one run do not fit", "raise the support")
+                walked += graphs
                 resources.progress(self._stage, self._done + walked, self._total)
         self._done += run.size
         self._most_per_graph = min(len(self.supports), 1 + 4 * int(self.supports.sum()) // max(1, self._done))
         view.reader.forget()
-        return slices
+        return joined + slices
 
     def _slice_graphs(self, run: Run) -> int:
         """Small enough for memory and to share a run among the threads; each slice costs a table, though."""
         resources = self._job.resources
         fitting = resources.workspace // (4 * resources.threads) // (4 * self._most_per_graph)
         return max(1, min(_SLICE_GRAPHS, max(64, fitting), -(-run.size // (4 * resources.threads))))
+
+
+def _memory(slices: list[Slice]) -> int:
+    return sum(table.memory for table, _ in slices)
+
+
+def _joined(reader: kernels.Reader, slices: list[Slice]) -> Slice:
+    first, writer = slices[0][1], kernels.TableWriter(0)
+    rebased = [(table, position - first) for table, position in slices]
+    kernels.concatenate_lists(reader, rebased, kernels.IdSet(), sys.maxsize, writer)
+    return writer.finish_in_memory(), first

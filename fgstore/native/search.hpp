@@ -13,8 +13,9 @@ enum class Verdict { kNo, kYes, kUndecided };
 // Whether `vertex` has the step's half-edges to the images of earlier steps and, for an induced query,
 // no others. `Exact` promises a query without wildcards that is not induced.
 template <bool Exact, class View>
-bool closes_edges(const Query& query, const Plan& plan, const Step& step, const View& graph, uint32_t vertex,
-                  const uint32_t* images, const uint8_t* used) {
+[[gnu::always_inline]] inline bool closes_edges(const Query& query, const Plan& plan, const Step& step,
+                                                const View& graph, uint32_t vertex, const uint32_t* images,
+                                                const uint8_t* used) {
   for (uint32_t at = step.first_check; at < step.last_check; ++at) {
     const HalfEdge check = plan.checks[at];
     const auto accepts = [&](uint32_t label) {
