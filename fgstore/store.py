@@ -8,13 +8,13 @@ import weakref
 from collections.abc import Iterable, Iterator
 from contextlib import closing
 from numbers import Integral, Real
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from fgstore.errors import DamageError, InputError, QueryTimeoutError, StoreError
-from fgstore.formats import ReadOptions
+from fgstore.formats.options import Reading, ReadOptions
 from fgstore.graph import Graph
 from fgstore.maintenance import checkpoint, compaction, info, updates
 from fgstore.maintenance.building import plan_builds
@@ -31,6 +31,9 @@ from fgstore.storage.database import Database
 from fgstore.storage.folder import create_store
 from fgstore.storage.view import View
 from fgstore.storage.writer import Writer
+
+if TYPE_CHECKING:
+    from typing_extensions import Unpack
 
 DEFAULT_WAIT = 60.0
 
@@ -135,24 +138,24 @@ class Store:
         source: Source,
         *,
         index: bool = True,
-        format: str | None = None,
-        on_error: str = "stop",
         method: str | Iterable[str] | None = None,
         sigma: float | None = None,
         delta: float | None = None,
         max_edges: int | None = None,
         memory: int | str | None = None,
         threads: int | None = None,
+        **reading: Unpack[Reading],
     ) -> NDArray[np.int64]:
         """Load files or graphs in bulk, build the index as `build` does, and return the new ids.
 
-        With `index=False` nothing is built, and the indexes that exist are kept current.
+        With `index=False` nothing is built, and the indexes that exist are kept current. Other keywords say how to read the
+        source, as for `fgstore.read`.
         """
         parameters = {"sigma": sigma, "delta": delta, "max_edges": max_edges}
         ids = self._ingest(
             source,
             index,
-            {"format": format, "on_error": on_error},
+            reading,
             method,
             parameters,
             self._with(memory, threads),
@@ -179,13 +182,13 @@ class Store:
             checkpoint.finish(writer, checkpoint.start(writer, builds), builds)
 
     def insert(
-        self, source: Source, *, replace: bool = False, format: str | None = None, on_error: str = "stop"
+        self, source: Source, *, replace: bool = False, **reading: Unpack[Reading]
     ) -> NDArray[np.int64]:
         """Add files or graphs, keep every index current, and return the new ids.
 
         With `replace`, stored graphs that have the name of a new one are deleted in the same transaction.
         """
-        ids = self._insert(source, replace, {"format": format, "on_error": on_error})
+        ids = self._insert(source, replace, reading)
         return np.arange(ids.start, ids.stop, dtype=np.int64)
 
     def delete(self, ids: Iterable[int] | int = (), *, names: Iterable[str] | str = ()) -> int:
@@ -297,7 +300,7 @@ class Store:
         self,
         source: Source,
         index: bool,
-        reading: dict[str, Any],
+        reading: Reading,
         method: str | Iterable[str] | None,
         parameters: dict[str, Any],
         resources: Resources,
@@ -314,7 +317,7 @@ class Store:
             self._advise(writer)
             return range(first_id, writer.snapshot.next_id)
 
-    def _insert(self, source: Source, replace: bool, reading: dict[str, Any]) -> range:
+    def _insert(self, source: Source, replace: bool, reading: Reading) -> range:
         with self._write(self._resources) as writer:
             batches = batches_of(source, _read_options(writer, reading), self._resources.progress)
             ids = updates.insert(writer, batches, replace)
@@ -361,7 +364,7 @@ class Store:
         return Writer(self._database, resources, self._wait)
 
 
-def _read_options(writer: Writer, reading: dict[str, Any]) -> ReadOptions:
+def _read_options(writer: Writer, reading: Reading) -> ReadOptions:
     resources = writer.resources
     return ReadOptions(
         **reading,

@@ -4,10 +4,24 @@ from __future__ import annotations
 
 import logging
 from dataclasses import dataclass
+from typing import TypedDict
 
 from fgstore.errors import InputError
 
 log = logging.getLogger("fgstore")
+
+
+class Reading(TypedDict, total=False):
+    """The options that a user may give."""
+
+    format: str | None
+    on_error: str
+    encoding: str | None
+    vertex_label: str | None
+    edge_label: str | None
+    smiles_column: str | None
+    name_column: str | None
+    drop_self_loops: bool
 
 
 @dataclass(frozen=True)
@@ -17,6 +31,12 @@ class ReadOptions:
     directed: bool | None = None  # of the receiving store; None when there is none
     threads: int = 1
     memory: int = 256 << 20  # bytes that the reader may use, beyond the one graph that it holds whole
+    encoding: str | None = None
+    vertex_label: str | None = None  # the attribute that holds the labels, where a format has several
+    edge_label: str | None = None
+    smiles_column: str | None = None
+    name_column: str | None = None
+    drop_self_loops: bool = False
 
     def __post_init__(self) -> None:
         if self.on_error not in ("stop", "skip"):

@@ -55,6 +55,8 @@ class Format:
 FORMATS = (
     Format("gspan", (".gspan", ".lg", ".graph", ".fp"), aliases=("fsg", "gaston", "matching")),
     Format("smiles", (".smi", ".smiles", ".ism", ".cxsmiles"), aliases=("smi",), undirected=True),
+    Format("sdf", (".sdf", ".sd", ".mol"), aliases=("mol",), undirected=True),
+    Format("csv", (".csv", ".tsv"), aliases=("tsv",), undirected=True),
 )
 _NAMES = ", ".join(format.name for format in FORMATS)
 
