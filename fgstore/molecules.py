@@ -52,7 +52,7 @@ def parse_smiles(text: str) -> tuple[list[str], list[tuple[int, int, str]], str]
 
 def quiet_rdkit() -> AbstractContextManager[object]:
     """Silences RDKit's log, which the functions below would otherwise write to."""
-    blocker: AbstractContextManager[object] = _rdkit().rdBase.BlockLogs()
+    blocker: AbstractContextManager[object] = load_rdkit().rdBase.BlockLogs()
     return blocker
 
 
@@ -61,22 +61,83 @@ def is_smiles(text: str) -> bool:
 
 
 def read_molecule(smiles: str) -> Molecule:
-    written = _as_written(smiles)
-    if written is None:
-        shown = smiles if len(smiles) <= 80 else smiles[:80] + "..."
-        raise InputError(f"{shown!r} is not valid SMILES; check its atoms, brackets and ring numbers")
-    chem = _rdkit().Chem
-    molecule, flaw = chem.MolFromSmiles(smiles), None
-    if molecule is None:
-        written.UpdatePropertyCache(strict=False)
-        molecule, flaw = chem.RemoveHs(written, sanitize=False), _flaw(written)
+    molecule, flaw = _parsed(smiles)
+    return Molecule(*graph_of(molecule), flaw)
+
+
+def to_rdkit(text: str) -> Any:
+    """The RDKit molecule of a stored text, ready for substructure search even if it cannot be sanitised."""
+    chem = load_rdkit().Chem
+    with quiet_rdkit():
+        if (molecule := chem.MolFromSmiles(text)) is not None:
+            return molecule
+        molecule, _ = _parsed(text)
+        for bond in molecule.GetBonds():
+            bond.SetIsAromatic(bond.GetBondType() == chem.BondType.AROMATIC)
+        for atom in molecule.GetAtoms():
+            atom.SetIsAromatic(any(bond.GetIsAromatic() for bond in atom.GetBonds()))
+        molecule.UpdatePropertyCache(strict=False)
+        chem.GetSymmSSSR(molecule)
+        chem.SetConjugation(molecule)
+        chem.SetHybridization(molecule)
+    return molecule
+
+
+def parts_of(mol: Any) -> tuple[list[str], list[tuple[int, int, str]], str, str | None, dict[str, Any]]:
+    """The vertex labels, edges, SMILES, name and properties of an RDKit molecule, which is left as it is."""
+    if not isinstance(mol, load_rdkit().Chem.Mol):
+        raise InputError(f"expected an RDKit molecule, not {type(mol).__name__}")
+    with quiet_rdkit():
+        molecule, smiles = convert_molecule(mol)
+    try:
+        name = mol.GetProp("_Name") if mol.HasProp("_Name") else ""
+        typed = mol.GetPropsAsDict(autoConvertStrings=False)
+        properties = {
+            key: typed[key] if isinstance(typed.get(key), (int, float)) else mol.GetProp(key)
+            for key in mol.GetPropNames()
+        }
+    except UnicodeDecodeError:
+        raise InputError("the molecule's name or a property is not UTF-8 text; set it again") from None
+    return molecule.vertices, molecule.edges, smiles, name or None, properties
+
+
+def convert_molecule(mol: Any) -> tuple[Molecule, str]:
+    """The graph of an RDKit molecule, in the order of its atoms, and its SMILES.
+
+    The graph is read from that SMILES, so that the two cannot disagree.
+    """
+    chem = load_rdkit().Chem
+    if not mol.GetNumAtoms():
+        return Molecule([], [], None), ""
+    try:
+        clean = chem.Mol(mol)
+        if chem.SanitizeMol(clean, catchErrors=True):
+            clean = chem.Mol(mol)
+            clean.UpdatePropertyCache(strict=False)
+            clean = chem.RemoveHs(clean, sanitize=False)
+        else:
+            clean = chem.RemoveHs(clean)
+        smiles = _spelled(clean)
+    except (ValueError, RuntimeError) as error:
+        cause = " ".join(str(error).split())
+        raise InputError(f"RDKit cannot write this molecule as SMILES ({cause}); correct it") from None
+    origins = [int(atom) for atom in re.findall(r"\d+", clean.GetProp("_smilesAtomOutputOrder"))]
+    parsed, flaw = _parsed(smiles)
+    if parsed.GetNumAtoms() != len(origins):
+        origins = [origins[atom] for atom in _atoms_kept(smiles)]
+    order = sorted(range(len(origins)), key=origins.__getitem__)
+    return Molecule(*graph_of(chem.RenumberAtoms(parsed, order)), flaw), smiles
+
+
+def graph_of(mol: Any) -> tuple[list[str], list[tuple[int, int, str]]]:
+    """The atoms and bonds of an RDKit molecule just as it holds them."""
     # Indexing is several times faster than RDKit's atom and bond iterators.
-    vertices = [molecule.GetAtomWithIdx(atom).GetSymbol() for atom in range(molecule.GetNumAtoms())]
+    vertices = [mol.GetAtomWithIdx(atom).GetSymbol() for atom in range(mol.GetNumAtoms())]
     edges = []
-    for bond in map(molecule.GetBondWithIdx, range(molecule.GetNumBonds())):
+    for bond in map(mol.GetBondWithIdx, range(mol.GetNumBonds())):
         u, v = sorted((bond.GetBeginAtomIdx(), bond.GetEndAtomIdx()))
         edges.append((u, v, bond.GetBondType().name.lower()))
-    return Molecule(vertices, edges, flaw)
+    return vertices, edges
 
 
 def read_plain_molecule(smiles: str) -> tuple[list[str], NDArray[np.float64]] | None:
@@ -86,7 +147,7 @@ def read_plain_molecule(smiles: str) -> tuple[list[str], NDArray[np.float64]] | 
     """
     if len(smiles) > _PLAIN_LENGTH or not _PLAIN.fullmatch(smiles):
         return None
-    chem = _rdkit().Chem
+    chem = load_rdkit().Chem
     molecule = chem.MolFromSmiles(smiles, False)
     if molecule is None or chem.SanitizeMol(molecule, _steps_that_decide_bonds(), True):
         return None
@@ -94,18 +155,53 @@ def read_plain_molecule(smiles: str) -> tuple[list[str], NDArray[np.float64]] | 
     return vertices, chem.GetAdjacencyMatrix(molecule, True)
 
 
+def _parsed(smiles: str) -> tuple[Any, str | None]:
+    chem = load_rdkit().Chem
+    if _SMILES_TEXT.fullmatch(smiles) and (molecule := chem.MolFromSmiles(smiles)) is not None:
+        return molecule, None
+    written = _as_written(smiles)
+    if written is None:
+        shown = smiles if len(smiles) <= 80 else smiles[:80] + "..."
+        raise InputError(f"{shown!r} is not valid SMILES; check its atoms, brackets and ring numbers")
+    written.UpdatePropertyCache(strict=False)
+    return chem.RemoveHs(written, sanitize=False), _flaw(written)
+
+
+def _spelled(mol: Any) -> str:
+    """SMILES that follows the order of the atoms as far as it can, extended only where it must be."""
+    chem = load_rdkit().Chem
+    style = chem.SmilesWriteParams()
+    style.canonical = False
+    smiles: str = chem.MolToSmiles(mol, style)
+    if "~" in smiles or len(mol.GetStereoGroups()):
+        wanted = ("CX_ENHANCEDSTEREO", "CX_COORDINATE_BONDS", "CX_HYDROGEN_BONDS", "CX_ZERO_BONDS")
+        fields = sum(int(getattr(chem.CXSmilesFields, name, 0)) for name in wanted)  # some are recent
+        smiles = chem.MolToCXSmiles(mol, style, fields)
+    return smiles
+
+
+def _atoms_kept(smiles: str) -> list[int]:
+    """The positions in the text of the atoms that outlast hydrogen removal."""
+    written = _as_written(smiles)
+    written.UpdatePropertyCache(strict=False)
+    for atom in written.GetAtoms():
+        atom.SetIntProp("position", atom.GetIdx())
+    kept = load_rdkit().Chem.RemoveHs(written, sanitize=False)
+    return [atom.GetIntProp("position") for atom in kept.GetAtoms()]
+
+
 def _as_written(smiles: str) -> Any:
-    return _rdkit().Chem.MolFromSmiles(smiles, False) if _SMILES_TEXT.fullmatch(smiles) else None
+    return load_rdkit().Chem.MolFromSmiles(smiles, False) if _SMILES_TEXT.fullmatch(smiles) else None
 
 
 def _flaw(molecule: Any) -> str:
-    problems = _rdkit().Chem.DetectChemistryProblems(molecule)
+    problems = load_rdkit().Chem.DetectChemistryProblems(molecule)
     return " ".join(problems[0].Message().split()) if problems else "no reason given"
 
 
 @cache
 def _steps_that_decide_bonds() -> int:
-    steps = _rdkit().Chem.SanitizeFlags
+    steps = load_rdkit().Chem.SanitizeFlags
     return int(
         steps.SANITIZE_CLEANUP
         | steps.SANITIZE_PROPERTIES
@@ -117,7 +213,8 @@ def _steps_that_decide_bonds() -> int:
 
 
 @cache
-def _rdkit() -> Any:
+def load_rdkit() -> Any:
+    """The `rdkit` package with `Chem` imported, or an error that says what to install."""
     try:
         import rdkit.Chem
     except ImportError as error:
