@@ -2,10 +2,13 @@
 
 from __future__ import annotations
 
+import sys
 from collections.abc import Iterable, Mapping, Sequence
 from numbers import Integral
 from typing import Any
 
+from fgstore import networkx_graphs
+from fgstore.attributes import Labeller
 from fgstore.errors import InputError
 
 Edge = tuple[int, int, str]
@@ -64,6 +67,46 @@ class Graph:
         vertices, edges, smiles = parse_smiles(text)
         return cls(vertices, edges, name, directed=False, molecule=smiles)
 
+    @classmethod
+    def from_rdkit(cls, molecule: Any) -> Graph:
+        """The graph of an RDKit Mol, labelled as by `from_smiles`, with its name and properties."""
+        if not _is_rdkit(molecule):
+            raise InputError(f"expected an RDKit Mol, not {type(molecule).__name__}")
+        from fgstore.molecules import parts_of
+
+        vertices, edges, smiles, name, properties = parts_of(molecule)
+        return cls(vertices, edges, name, properties, directed=False, molecule=smiles)
+
+    @classmethod
+    def from_networkx(
+        cls,
+        graph: Any,
+        vertex_label: str | None = None,
+        edge_label: str | None = None,
+        *,
+        drop_self_loops: bool = False,
+    ) -> Graph:
+        """A NetworkX graph, with its direction, its nodes as `keys` and its attributes as `properties`.
+
+        `vertex_label` and `edge_label` name the attributes that hold the labels, or are "" for no labels.
+        They may be left out when the attribute is called "label" or is the only one.
+        """
+        labeller = Labeller(vertex_label, edge_label, drop_self_loops)
+        converted = cls(**networkx_graphs.arguments_of(graph, labeller))
+        labeller.finish("NetworkX graph")
+        return converted
+
+    def to_networkx(self) -> Any:
+        """A NetworkX Graph or DiGraph whose nodes are the `keys`, with labels in the attribute "label"."""
+        attributes = self.properties if self.name is None else {**self.properties, "name": self.name}
+        return networkx_graphs.new_networkx(
+            distinct_keys(self),
+            self.vertices,
+            edges_in_store(self, bool(self.directed)),
+            attributes,
+            bool(self.directed),
+        )
+
     def __eq__(self, other: object) -> bool:
         if not isinstance(other, Graph):
             return NotImplemented
@@ -78,6 +121,46 @@ class Graph:
         name = "" if self.name is None else f", name={self.name!r}"
         directed = ", directed=True" if self.directed else ""
         return f"Graph({list(self.vertices)}, {list(self._edges)}{name}{directed})"
+
+
+def is_graph(value: object) -> bool:
+    """Whether `as_graph` takes it."""
+    return isinstance(value, Graph) or networkx_graphs.is_networkx(value) or _is_rdkit(value)
+
+
+def as_graph(value: object, vertex_label: str | None = None, edge_label: str | None = None) -> Graph:
+    """A Graph as it is, or the Graph of a NetworkX graph or an RDKit Mol."""
+    if isinstance(value, Graph):
+        return value
+    if networkx_graphs.is_networkx(value):
+        return Graph.from_networkx(value, vertex_label, edge_label)
+    if _is_rdkit(value):
+        return Graph.from_rdkit(value)
+    hint = ""
+    if value is None:
+        hint = "; RDKit gives None for a molecule that it cannot read"
+    elif isinstance(value, str):
+        hint = "; Graph.from_smiles reads SMILES, and fgstore.read a file"
+    raise InputError(
+        f"expected a fgstore.Graph, a NetworkX graph or an RDKit Mol, not {type(value).__name__}{hint}"
+    )
+
+
+def _is_rdkit(value: object) -> bool:
+    library = sys.modules.get("rdkit.Chem.rdchem")  # whoever holds a Mol has imported it
+    return library is not None and isinstance(value, library.Mol)
+
+
+def distinct_keys(graph: Graph) -> Sequence[Any]:
+    """An id for each vertex: its key, or its number when the graph has none."""
+    if graph.keys is None:
+        return range(len(graph.vertices))
+    try:
+        if None not in graph.keys and len(set(graph.keys)) == len(graph.keys):
+            return graph.keys
+    except TypeError:
+        pass
+    raise InputError("the keys cannot serve as vertex ids; make them distinct, hashable and not None")
 
 
 def edges_in_store(graph: Graph, directed: bool) -> tuple[Edge, ...]:

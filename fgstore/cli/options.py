@@ -41,6 +41,39 @@ InputFormat = Annotated[
 OnError = Annotated[
     BadRecords, Option("--on-error", help="Stop at a bad record, or leave it out with a warning.")
 ]
+Encoding = Annotated[
+    str | None,
+    Option(
+        "--encoding",
+        metavar="NAME",
+        help="The files' encoding, such as cp1251.  [default: as marked, else UTF-8, else cp1252]",
+    ),
+]
+VertexLabel = Annotated[
+    str | None,
+    Option(
+        "--vertex-label",
+        metavar="NAME",
+        help="The GraphML or JSON attribute that holds vertex labels; '' for none.",
+    ),
+]
+EdgeLabel = Annotated[
+    str | None,
+    Option(
+        "--edge-label",
+        metavar="NAME",
+        help="The GraphML or JSON attribute that holds edge labels; '' for none.",
+    ),
+]
+SmilesColumn = Annotated[
+    str | None, Option("--smiles-column", metavar="NAME", help="The column of a table that holds SMILES.")
+]
+NameColumn = Annotated[
+    str | None, Option("--name-column", metavar="NAME", help="The column or SDF field that holds names.")
+]
+DropSelfLoops = Annotated[
+    bool, Option("--drop-self-loops", help="Leave out edges from a vertex to itself, and say how many.")
+]
 OutputPath = Annotated[
     str | None,
     Option(

@@ -15,7 +15,7 @@ if TYPE_CHECKING:
     from fgstore.batch import Batch
     from fgstore.graph import Graph
 
-__all__ = ["ReadOptions", "format_for_output", "gspan_token", "read", "read_batches", "write"]
+__all__ = ["ReadOptions", "format_for_output", "gspan_token", "read", "read_batches", "read_graphs", "write"]
 
 
 def read_batches(
@@ -40,6 +40,12 @@ def read(
     *,
     on_error: str = "stop",
     directed: bool | None = None,
+    encoding: str | None = None,
+    vertex_label: str | None = None,
+    edge_label: str | None = None,
+    smiles_column: str | None = None,
+    name_column: str | None = None,
+    drop_self_loops: bool = False,
 ) -> Iterator[Graph]:
     """Stream the graphs of a file, or of standard input for "-". It may be gzip, bzip2 or xz compressed.
 
@@ -47,14 +53,28 @@ def read(
     raises InputError, or with `on_error="skip"` is left out and logged to the "fgstore" logger. With
     `directed=None` the graphs take the direction of the store that they are given to; molecules have none.
     """
-    return _graphs(path, ReadOptions(format, on_error, directed))
+    options = ReadOptions(
+        format,
+        on_error,
+        directed,
+        encoding=encoding,
+        vertex_label=vertex_label,
+        edge_label=edge_label,
+        smiles_column=smiles_column,
+        name_column=name_column,
+        drop_self_loops=drop_self_loops,
+    )
+    if directed is None:
+        return read_graphs(path, options)
+    return (graph for batch in read_batches(path, options) for graph in batch.graphs(directed))
 
 
-def _graphs(path: str | os.PathLike[str], options: ReadOptions) -> Iterator[Graph]:
+def read_graphs(path: str | os.PathLike[str], options: ReadOptions) -> Iterator[Graph]:
+    """Stream a file as graphs whose `directed` is what the file says, or None where it does not say."""
     with open_source(path, options.memory) as source:
         chosen = table.for_input(source, options)
         for batch in chosen.read(source, options):
-            yield from batch.graphs(False if chosen.undirected else options.directed)
+            yield from batch.graphs(False if chosen.undirected else None)
 
 
 def write(graphs: Iterable[Graph], stream: BinaryIO, format: str) -> None:

@@ -53,10 +53,10 @@ class Format:
 
 # The first to recognise a text takes it, so formats with surer marks come first.
 FORMATS = (
-    Format("gspan", (".gspan", ".lg", ".graph", ".fp"), aliases=("fsg", "gaston", "matching")),
-    Format("smiles", (".smi", ".smiles", ".ism", ".cxsmiles"), aliases=("smi",), undirected=True),
     Format("sdf", (".sdf", ".sd", ".mol"), aliases=("mol",), undirected=True),
+    Format("gspan", (".gspan", ".lg", ".graph", ".fp"), aliases=("fsg", "gaston", "matching")),
     Format("csv", (".csv", ".tsv"), aliases=("tsv",), undirected=True),
+    Format("smiles", (".smi", ".smiles", ".ism", ".cxsmiles"), aliases=("smi",), undirected=True),
 )
 _NAMES = ", ".join(format.name for format in FORMATS)
 

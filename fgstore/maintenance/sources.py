@@ -7,19 +7,22 @@ from collections.abc import Iterable, Iterator
 from itertools import groupby
 from typing import Any
 
+from fgstore import networkx_graphs
+from fgstore.attributes import Labeller
 from fgstore.batch import Batch, batched
 from fgstore.errors import InputError
 from fgstore.formats import ReadOptions, read_batches
-from fgstore.graph import Graph
+from fgstore.graph import Graph, as_graph, is_graph
 from fgstore.resources import Progress
 
 Path = str | os.PathLike[str]
-Source = Path | Graph | Iterable[Path | Graph]
+# NetworkX graphs and RDKit molecules are graphs too, but naming their types would import the libraries.
+Source = Path | Graph | Iterable[Any] | Any
 
 
 def batches_of(source: Source, options: ReadOptions, progress: Progress) -> Iterator[Batch]:
     """A path, a graph, or any number of either."""
-    items: Any = [source] if _is_path(source) or isinstance(source, Graph) else source
+    items: Any = [source] if _is_path(source) or is_graph(source) else source
     if not isinstance(items, Iterable):
         raise InputError(f"expected a path or graphs, not {type(source).__name__}")
     for is_path, group in groupby(items, _is_path):
@@ -27,7 +30,17 @@ def batches_of(source: Source, options: ReadOptions, progress: Progress) -> Iter
             for path in group:
                 yield from read_batches(path, options, progress)
         else:
-            yield from batched(group, bool(options.directed))
+            yield from batched(_graphs(group, options), bool(options.directed))
+
+
+def _graphs(items: Iterable[object], options: ReadOptions) -> Iterator[Graph]:
+    labeller = Labeller(options.vertex_label, options.edge_label, options.drop_self_loops)
+    for item in items:
+        if networkx_graphs.is_networkx(item):
+            yield Graph(**networkx_graphs.arguments_of(item, labeller))
+        else:
+            yield as_graph(item)
+    labeller.finish("NetworkX graphs")
 
 
 def _is_path(item: object) -> bool:

@@ -14,6 +14,7 @@ from fgstore.cli.failures import at_most_one
 from fgstore.cli.inputs import check_input
 from fgstore.cli.progress import ProgressBar
 from fgstore.cli.summaries import report_added, report_built
+from fgstore.formats.options import Reading
 from fgstore.storage import folder
 from fgstore.store import DEFAULT_WAIT
 
@@ -23,6 +24,12 @@ def ingest(
     files: options.InputFiles,
     format: options.InputFormat = None,
     on_error: options.OnError = options.BadRecords.STOP,
+    encoding: options.Encoding = None,
+    vertex_label: options.VertexLabel = None,
+    edge_label: options.EdgeLabel = None,
+    smiles_column: options.SmilesColumn = None,
+    name_column: options.NameColumn = None,
+    drop_self_loops: options.DropSelfLoops = False,
     no_index: Annotated[
         bool, Option("--no-index", help="Build no index. Those that exist are kept current.")
     ] = False,
@@ -52,7 +59,16 @@ def ingest(
     for name, value in {"method": method or None, **parameters}.items():
         at_most_one({"--no-index": no_index, f"--{name.replace('_', '-')}": value is not None})
     check_input(files, format)
-    reading = {"format": format, "on_error": on_error.value}
+    reading = Reading(
+        format=format,
+        on_error=on_error.value,
+        encoding=encoding,
+        vertex_label=vertex_label,
+        edge_label=edge_label,
+        smiles_column=smiles_column,
+        name_column=name_column,
+        drop_self_loops=drop_self_loops,
+    )
     is_new = not folder.is_store(path)
     with (
         _new_folders_removed_on_failure(path),
