@@ -17,6 +17,7 @@ from fgstore.errors import (
     UnknownGraphError,
 )
 from fgstore.graph import Graph
+from fgstore.smarts import Smarts
 
 if TYPE_CHECKING:
     from fgstore.formats import read
@@ -36,6 +37,7 @@ __all__ = [
     "Pattern",
     "QueryTimeoutError",
     "Result",
+    "Smarts",
     "Store",
     "StoreError",
     "UnknownGraphError",

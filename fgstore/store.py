@@ -27,6 +27,7 @@ from fgstore.query.executor import Execution
 from fgstore.query.options import id_array, query_options
 from fgstore.query.result import Result
 from fgstore.resources import Resources, whole_number
+from fgstore.smarts import Smarts
 from fgstore.storage.database import Database
 from fgstore.storage.folder import create_store
 from fgstore.storage.view import View
@@ -148,8 +149,8 @@ class Store:
     ) -> NDArray[np.int64]:
         """Load files or graphs in bulk, build the index as `build` does, and return the new ids.
 
-        With `index=False` nothing is built, and the indexes that exist are kept current. Other keywords say how to read the
-        source, as for `fgstore.read`.
+        With `index=False` nothing is built, and the indexes that exist are kept current. Other keywords say
+        how to read the source, as for `fgstore.read`.
         """
         parameters = {"sigma": sigma, "delta": delta, "max_edges": max_edges}
         ids = self._ingest(
@@ -223,7 +224,7 @@ class Store:
 
     def query(
         self,
-        query: Graph,
+        query: Graph | Smarts,
         *,
         method: str | None = None,
         limit: int | None = None,
@@ -242,7 +243,7 @@ class Store:
 
     def count(
         self,
-        query: Graph,
+        query: Graph | Smarts,
         *,
         method: str | None = None,
         after: int | None = None,

@@ -3,7 +3,9 @@
 from __future__ import annotations
 
 import json
+import math
 from collections.abc import Iterator
+from itertools import repeat
 from typing import Any, BinaryIO
 
 from fgstore.cli.costs import reads_in_words, reads_so_far
@@ -22,6 +24,7 @@ class Answer:
         self._name = name
         self._execution = execution
         self._listed = listed
+        self._has_properties = False  # among the graphs whose names have been read
         # Taken now, because reading names is no part of what the query cost.
         self._stats = _stats_of(execution) if with_stats else None
 
@@ -40,6 +43,9 @@ class Answer:
             write_json_array(stream, self._pieces())
             stream.write(b', "names": ')
             write_json_array(stream, map(self._names, self._pieces()))
+            if self._has_properties:
+                stream.write(b', "properties": ')
+                write_json_array(stream, map(self._properties, self._pieces()))
         stream.write(b"}\n")
 
     def write_plain(self, stream: BinaryIO) -> None:
@@ -57,8 +63,10 @@ class Answer:
             )
         if self._listed:
             for ids in self._pieces():
-                rows = zip(ids, self._names(ids), strict=True)
-                write_text(stream, "".join([f"{id}\t{printable(name or '')}\n" for id, name in rows]))
+                rows = map(
+                    _row, ids, self._names(ids), self._properties(ids) if self._has_properties else repeat({})
+                )
+                write_text(stream, "".join(rows))
 
     def _shortfall(self) -> str | None:
         """Why the answer is not whole, and how to get the rest."""
@@ -79,7 +87,32 @@ class Answer:
             self._execution.view.reader.forget()
 
     def _names(self, ids: list[int]) -> list[str | None]:
-        return list(map(details.name_of, self._execution.view.detail_records(ids)))
+        records = list(self._execution.view.detail_records(ids))
+        self._has_properties = self._has_properties or any(map(details.properties_of, records))
+        return list(map(details.name_of, records))
+
+    def _properties(self, ids: list[int]) -> list[Any]:
+        return [
+            _as_json(details.properties_of(record)) for record in self._execution.view.detail_records(ids)
+        ]
+
+
+def _row(graph_id: int, name: str | None, properties: Any) -> str:
+    more = "\t" + printable(json.dumps(properties, ensure_ascii=False)) if properties else ""
+    return f"{graph_id}\t{printable(name or '')}{more}\n"
+
+
+def _as_json(value: Any) -> Any:
+    """What JSON cannot hold, such as bytes or infinity, is shown as Python writes it."""
+    if isinstance(value, dict):
+        return {key if isinstance(key, str) else repr(key): _as_json(item) for key, item in value.items()}
+    if isinstance(value, list | tuple):
+        return list(map(_as_json, value))
+    return (
+        repr(value)
+        if isinstance(value, bytes) or (isinstance(value, float) and not math.isfinite(value))
+        else value
+    )
 
 
 def _stats_of(execution: Execution) -> dict[str, Any]:

@@ -29,7 +29,8 @@ struct Problem {
 // `other` in the order that corresponds to `model`, or nothing if no isomorphism is quickly found.
 Vertices aligned(const Graph& graph, const Vertices& model, const Vertices& other, Meter& meter) {
   if (model.size() != other.size()) return {};
-  const Query pattern{graph.subgraph(model), {}, false, {}};
+  Query pattern;
+  pattern.graph = graph.subgraph(model);
   const Graph target = graph.subgraph(other);
   if (pattern.graph.half_edges.size() != target.half_edges.size()) return {};
   Vertices order(model.size());

@@ -10,12 +10,12 @@ namespace {
 std::vector<uint64_t> vertex_costs(const Query& query) {
   const Graph& graph = query.graph;
   std::array<uint32_t, 64> namesakes{};
-  for (const uint32_t label : graph.labels) ++namesakes[label % 64];
+  for (const uint32_t label : graph.labels) ++namesakes[query.resolve(label) % 64];
   std::vector<uint64_t> costs(graph.size(), UINT64_MAX);
   for (uint32_t vertex = 0; vertex < graph.size(); ++vertex) {
     const uint64_t degree = graph.degree(vertex);
-    const uint64_t alike =
-        graph.label(vertex) >= kWildcard ? graph.size() : namesakes[graph.label(vertex) % 64];
+    const uint32_t label = query.resolve(graph.label(vertex));
+    const uint64_t alike = label >= kWildcard ? graph.size() : namesakes[label % 64];
     for (uint32_t at = graph.offset(vertex); at < graph.offset(vertex + 1); ++at) {
       const uint64_t commonness = query.commonness.empty() ? 1 : query.commonness[at];
       costs[vertex] = std::min(costs[vertex], (commonness + 1) * alike * 4096 / (degree * degree));

@@ -5,6 +5,26 @@
 
 namespace fgstore {
 
+Query Query::definite_part() const {
+  const auto is_definite = [&](uint32_t vertex, HalfEdge edge) {
+    return std::max({resolve(graph.label(vertex)), resolve(edge.label), resolve(graph.label(edge.to))}) <
+           kWildcard;
+  };
+  Query part;
+  std::vector<uint32_t> position(graph.size());
+  for (uint32_t vertex = 0; vertex < graph.size(); ++vertex) {
+    for (const HalfEdge edge : graph.around(vertex)) {
+      if (is_definite(vertex, edge)) part.graph.half_edges.push_back({edge.to, resolve(edge.label)});
+    }
+    if (part.graph.half_edges.size() == part.graph.offsets.back()) continue;
+    position[vertex] = part.graph.size();
+    part.graph.labels.push_back(resolve(graph.label(vertex)));
+    part.graph.offsets.push_back(part.graph.half_edges.size());
+  }
+  for (HalfEdge& edge : part.graph.half_edges) edge.to = position[edge.to];
+  return part;
+}
+
 Plan::Plan(const Graph& graph, const std::vector<uint32_t>& order) {
   std::vector<uint32_t> step_of(graph.size(), kNone);
   steps.reserve(order.size());

@@ -12,6 +12,8 @@ struct LabelSet {
   uint32_t mask = 0, value = 0;  // every label with (label & mask) == value, unless `listed`
   bool listed = false;
   std::vector<uint32_t> labels;  // ascending
+  uint32_t when_marked = kNone;  // for a vertex: the set that applies instead if it has a marking edge
+  uint32_t only = kNone;         // the one label that the wildcard admits, if there is just one
 
   bool contains(uint32_t label) const {
     return listed ? std::binary_search(labels.begin(), labels.end(), label) : (label & mask) == value;
@@ -26,6 +28,27 @@ struct Query {
   std::vector<LabelSet> sets;
   bool induced = false;
   std::vector<uint32_t> commonness;  // a half-edge: how often stored graphs have its like; may be empty
+
+  uint32_t marking = kNone;  // a half-edge label; it is how a query tells aromatic atoms from others
+
+  // The label that `wanted` comes to, or a wildcard still.
+  uint32_t resolve(uint32_t wanted) const {
+    return wanted < kWildcard ? wanted : sets[wanted - kWildcard].only;
+  }
+
+  // The edges that have no wildcard in them, with their vertices.
+  Query definite_part() const;
+
+  template <class View>
+  bool accepts_vertex(uint32_t wanted, const View& target, uint32_t vertex) const {
+    if (wanted >= kWildcard && sets[wanted - kWildcard].when_marked != kNone) {
+      bool marked = false;
+      for (uint32_t at = target.offset(vertex); at < target.offset(vertex + 1); ++at)
+        marked |= target.edge_label(at) == marking;
+      if (marked) wanted = kWildcard + sets[wanted - kWildcard].when_marked;
+    }
+    return accepts(wanted, target.label(vertex));
+  }
 
   bool accepts(uint32_t wanted, uint32_t label) const {
     return wanted < kWildcard ? wanted == label : sets[wanted - kWildcard].contains(label);

@@ -68,8 +68,9 @@ class Search {
       auto [at, end] = cursors[depth];
       // One branch for the cheap tests together: each alone would be mispredicted half the time.
       const auto fits = [&, label = step.label, degree = step.degree](uint32_t candidate, bool reached) {
-        return (reached & accepts(label, graph.label(candidate)) & !used[candidate] &
+        return (reached & (!Exact | (label == graph.label(candidate))) & !used[candidate] &
                 (graph.degree(candidate) >= degree)) &&
+               (Exact || query.accepts_vertex(label, graph, candidate)) &&
                closes_edges<Exact>(query, plan, step, graph, candidate, images, used);
       };
       uint32_t vertex = kNone;

@@ -3,48 +3,37 @@
 from __future__ import annotations
 
 from contextlib import closing
+from functools import partial
 
 import numpy as np
 
 from fgstore.errors import InputError
-from fgstore.graph import Graph
+from fgstore.graph import Graph, as_graph, edges_in_store
 from fgstore.index.methods import DEFAULT_INDEX, METHODS, loaded_index
-from fgstore.index.protocol import Filter, Question
 from fgstore.native import kernels
 from fgstore.parallel import map_in_order
 from fgstore.query.options import QueryOptions
-from fgstore.query.question import ask
+from fgstore.query.question import Shape, ask
 from fgstore.query.result import Result
-from fgstore.storage.manifest import EDGE_LISTS
+from fgstore.query.search import UNLIMITED, Containing, Search, either
+from fgstore.query.smarts_search import SmartsSearch
+from fgstore.smarts import Smarts
 from fgstore.storage.runs import Run
 from fgstore.storage.view import View, ids_array
 
-_UNLIMITED = int(kernels.NONE)
 _BYTES_WORTH_THREADS = 500_000  # of candidates in one run; less is verified before threads could start
 
 
 class Execution:
     """Runs on construction. `parts` then holds the answer, as each run's first id and its matches."""
 
-    __slots__ = (
-        "candidates",
-        "complete",
-        "count",
-        "method",
-        "note",
-        "options",
-        "parts",
-        "timed_out",
-        "verified",
-        "view",
-    )
-
-    def __init__(self, view: View, graph: Graph, options: QueryOptions) -> None:
+    def __init__(self, view: View, query: Graph | Smarts, options: QueryOptions) -> None:
         self.view, self.options = view, options
         self.parts: list[tuple[int, kernels.IdSet]] = []
         self.count = self.candidates = self.verified = 0
         self.complete, self.timed_out = True, False
         self.note: str | None = None
+        self._control = kernels.Control(options.timeout)
         built = view.snapshot.manifest.indexes
         self.method = options.method or (DEFAULT_INDEX if DEFAULT_INDEX in built else "adi")
         family, plan = METHODS[self.method]
@@ -52,14 +41,13 @@ class Execution:
             raise InputError(
                 f"{view.path} has no {family} index; make one with `fgstore build --method {family}`"
             )
-        index = None if family is None else loaded_index(view, family)
-
-        question = ask(view.snapshot, graph, kernels.Control(options.timeout))
-        if isinstance(question, str):
-            self.note = question
-            return
+        self._planner = partial(plan, None if family is None else loaded_index(view, family), view)
         try:
-            self._search(question, plan(index, view, question))
+            search = self._search_for(query)
+            if isinstance(search, str):
+                self.note = search
+            else:
+                self._run(search)
         except kernels.Stopped:
             self.complete, self.timed_out = False, True
 
@@ -67,16 +55,31 @@ class Execution:
         costs = (self.method, self.candidates, self.verified, self.view.reader.reads)
         return Result(ids_array(self.parts), self.complete, self.timed_out, self.note, costs)
 
-    def _search(self, question: Question, plan: Filter) -> None:
+    def _search_for(self, query: Graph | Smarts) -> Search | str:
+        """The search, or the reason why there can be no answer."""
+        if isinstance(query, Smarts):
+            return SmartsSearch(self.view, query, self._containing, self._control)
+        graph = query if type(query) is Graph else as_graph(query)
+        return self._containing(Shape(graph.vertices, edges_in_store(graph, self.view.snapshot.directed)))
+
+    def _containing(self, shape: Shape) -> Containing | str:
+        asked = ask(self.view.snapshot, shape, self._control)
+        return (
+            asked
+            if isinstance(asked, str)
+            else Containing(self.view, asked, self._planner, self.method != "scan")
+        )
+
+    def _run(self, search: Search) -> None:
         options, snapshot = self.options, self.view.snapshot
         narrowed = options.after >= 0 or options.within is not None
         for run in snapshot.runs:
-            if options.timeout is not None and question.control.timed_out:
+            if options.timeout is not None and self._control.timed_out:
                 raise kernels.Stopped
             scope = self._scope(run) if narrowed else None
             if scope is not None and not scope:
                 continue
-            sure, doubtful = self._filter(run, plan)
+            sure, doubtful = search.filter(run)
             for graphs in (sure, doubtful):
                 if graphs:
                     if scope is not None:
@@ -86,14 +89,9 @@ class Execution:
                     self.candidates += len(graphs)
             finished = True
             if doubtful:
-                matches, finished = self._verify(question, run, doubtful)
-                # After a stop the sure ones would leave gaps, so the run then gives nothing.
-                if not sure:
-                    sure = matches
-                elif finished:
-                    sure.unite(matches)
-                else:
-                    sure = None
+                matches, finished = self._verify(search, run, doubtful)
+                # After a stop the sure ones would leave gaps, so a run that has any then gives nothing.
+                sure = either(sure, matches) if finished or not sure else None
             if sure and not self._accept(run, sure):
                 return
             if not finished:
@@ -108,53 +106,31 @@ class Execution:
             scope.intersect(kernels.IdSet(options.within[start:end], first))
         return scope
 
-    def _filter(self, run: Run, plan: Filter) -> tuple[kernels.IdSet | None, kernels.IdSet | None]:
-        """The graphs that surely contain the query, and those that may."""
-        reader = self.view.reader
-        graphs = None
-        if plan.edge_lists:
-            graphs = kernels.intersect_lists(reader, run.lists(EDGE_LISTS), plan.edge_lists, plan.thrifty)
-        if not plan.lists:
-            return (
-                (graphs, None)
-                if plan.exact
-                else (None, kernels.IdSet.range(0, run.size) if graphs is None else graphs)
-            )
-        lists = run.lists(plan.family)
-        unindexed = kernels.unite_lists(reader, lists, [kernels.UNINDEXED_LIST]) if plan.unindexed else None
-        if plan.exact:
-            return kernels.unite_lists(reader, lists, plan.lists), unindexed
-        graphs = kernels.intersect_lists(reader, lists, plan.lists, plan.thrifty, graphs)
-        if unindexed:
-            graphs.unite(unindexed)
-        return None, graphs
-
-    def _verify(self, question: Question, run: Run, candidates: kernels.IdSet) -> tuple[kernels.IdSet, bool]:
-        """The candidates that contain the query, and whether time allowed finding all that are wanted."""
-        reader, options, size = self.view.reader, self.options, len(candidates)
+    def _verify(self, search: Search, run: Run, candidates: kernels.IdSet) -> tuple[kernels.IdSet, bool]:
+        """The candidates that answer, and whether time allowed finding all that are wanted."""
+        options, size = self.options, len(candidates)
         if options.limit is not None:
             # One match past the limit shows that the answer is not complete.
-            wanted = min(options.limit - self.count + 1, _UNLIMITED)
+            wanted = min(options.limit - self.count + 1, UNLIMITED)
         else:
-            wanted = _UNLIMITED
-            kernels.locate(reader, run.adjacency, candidates)
-            if options.threads > 1 and size * run.adjacency_bytes >= _BYTES_WORTH_THREADS * run.size:
-                return self._verify_on_threads(question, run, candidates)
-        matches, tested = question.matcher.verify(reader, run.adjacency, candidates, wanted, question.control)
+            wanted = UNLIMITED
+            kernels.locate(self.view.reader, run.adjacency, candidates)
+            worthwhile = options.threads > 1 and size * run.adjacency_bytes >= _BYTES_WORTH_THREADS * run.size
+            if worthwhile and search.uses_threads:
+                return self._verify_on_threads(search, run, candidates)
+        matches, tested = search.verify(run, candidates, wanted)
         self.verified += tested
         return matches, tested == size or len(matches) == wanted
 
     def _verify_on_threads(
-        self, question: Question, run: Run, candidates: kernels.IdSet
+        self, search: Search, run: Run, candidates: kernels.IdSet
     ) -> tuple[kernels.IdSet, bool]:
-        def verify(part: kernels.IdSet) -> tuple[kernels.IdSet, int]:
-            return question.matcher.verify(
-                self.view.reader, run.adjacency, part, _UNLIMITED, question.control
-            )
-
         threads, matches = self.options.threads, kernels.IdSet()
         parts = candidates.split(-(-len(candidates) // (2 * threads)))
-        with closing(map_in_order(verify, parts, threads, question.control)) as results:
+        results = map_in_order(
+            lambda part: search.verify(run, part, UNLIMITED), parts, threads, self._control
+        )
+        with closing(results):
             for (found, tested), part in zip(results, parts, strict=False):
                 matches.unite(found)
                 self.verified += tested

@@ -23,6 +23,9 @@ from fgstore.storage.edge_table import require_unicode
 _NO_NAME = b"\xfe"
 _MORE = b"\xff"
 _NAME_LISTS = 1024
+# Two more lists of that family serve SMARTS. Only with a ":" can a SMILES give an aromatic bond to an atom
+# that is not aromatic, and only a "*" can have a label that is no element.
+WITHOUT_MOLECULE, WITH_UNUSUAL_MOLECULE = _NAME_LISTS, _NAME_LISTS + 1
 _TUPLE, _BIG_INTEGER = 1, 2  # msgpack extension types
 
 
@@ -49,6 +52,11 @@ def extras_of(record: bytes) -> dict[str, Any]:
     return _unpack(packed) if packed else {}
 
 
+def properties_of(record: bytes) -> dict[str, Any]:
+    properties: dict[str, Any] = extras_of(record).get("properties", {})
+    return properties
+
+
 def name_list(name: str) -> int:
     return crc32(require_unicode(name)) % _NAME_LISTS
 
@@ -56,8 +64,14 @@ def name_list(name: str) -> int:
 def name_memberships(records: list[bytes]) -> kernels.Memberships:
     packed = array("I")
     for record in records:
-        name = record.partition(_MORE)[0]
-        packed.extend((0,) if name == _NO_NAME else (1, crc32(name) % _NAME_LISTS))
+        name, _, more = record.partition(_MORE)
+        lists = [] if name == _NO_NAME else [crc32(name) % _NAME_LISTS]
+        molecule = _unpack(more).get("molecule") if more else None
+        if molecule is None:
+            lists.append(WITHOUT_MOLECULE)
+        elif ":" in molecule or "*" in molecule:
+            lists.append(WITH_UNUSUAL_MOLECULE)
+        packed.extend((len(lists), *lists))
     return kernels.Memberships(packed.tobytes())
 
 

@@ -8,13 +8,14 @@ from collections.abc import Callable, Sequence
 from pathlib import Path
 
 import fgstore
-from benchmarks import general, mining, moses, report, scaling, search_hiv, updates
+from benchmarks import general, mining, moses, report, scaling, search_hiv, smarts, updates
 from benchmarks.bench import Bench, BenchmarkError
 from benchmarks.search.rdkit_engine import DEFAULT_HOLDERS, HOLDERS
 
 # A suite returns the Markdown for the section of the page that bears its name.
 SUITES: dict[str, Callable[[Bench], str]] = {
     "search-hiv": search_hiv.run,
+    "smarts": smarts.run,
     "mining": mining.run,
     "threads": mining.run_threads,
     "updates": updates.run,

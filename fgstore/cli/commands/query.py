@@ -15,11 +15,12 @@ from fgstore.cli.failures import at_most_one, exactly_one
 from fgstore.cli.messages import warn
 from fgstore.cli.progress import ProgressBar
 from fgstore.errors import InputError, QueryTimeoutError
-from fgstore.formats import ReadOptions, read_batches
+from fgstore.formats import ReadOptions, read_graphs
 from fgstore.graph import Graph
 from fgstore.index.methods import METHODS
 from fgstore.query.executor import Execution
 from fgstore.query.options import query_options
+from fgstore.smarts import Smarts
 
 
 def query(
@@ -36,8 +37,22 @@ def query(
             "must match, and charge and stereo are ignored.",
         ),
     ] = None,
+    smarts: Annotated[
+        str | None,
+        Option(
+            "--smarts",
+            metavar="S",
+            help="A SMARTS pattern, with exactly RDKit's answers. The store must hold molecules.",
+        ),
+    ] = None,
     format: options.InputFormat = None,
     on_error: options.OnError = options.BadRecords.STOP,
+    encoding: options.Encoding = None,
+    vertex_label: options.VertexLabel = None,
+    edge_label: options.EdgeLabel = None,
+    smiles_column: options.SmilesColumn = None,
+    name_column: options.NameColumn = None,
+    drop_self_loops: options.DropSelfLoops = False,
     method: Annotated[
         str | None,
         Option(
@@ -66,26 +81,38 @@ def query(
 ) -> None:
     """Find the graphs that contain a query graph.
 
-    Each answer is a header that starts with #, then a line for each graph with its id, a tab and its name.
-    With --count it is one line: the query's name, a tab and the count.
+    Each answer is a header that starts with #, then a line for each graph with its id, its name and any
+    properties, between tabs. With --count it is one line: the query's name, a tab and the count.
 
     \b
     Examples:
       fgstore query molecules.fg --smiles 'c1ccccc1O' --limit 20
+      fgstore query molecules.fg --smarts '[CX3](=O)[OH]'
       fgstore query graphs.fg queries.gspan --count
       fgstore query graphs.fg queries.gspan --json --stats
     """
-    exactly_one({"FILE": file is not None, "--smiles": smiles is not None})
-    at_most_one({"--smiles": smiles is not None, "--format": format is not None})
+    exactly_one({"FILE": file is not None, "--smiles": smiles is not None, "--smarts": smarts is not None})
+    at_most_one({"--smiles or --smarts": file is None, "--format": format is not None})
     stream = sys.stdout.buffer
     answered = timed_out = 0
     with ProgressBar() as bar, options.open_store(path, memory, threads, bar, readonly=True) as store:
         resources = store._resources
         checked = query_options(method, limit, after, None, timeout, resources.threads)
-        reading = ReadOptions(format, on_error.value, store.directed, memory=resources.workspace // 2)
-        with closing(_queries(file, smiles, reading)) as queries:
-            for graph in queries:
-                name = graph.name or str(answered)
+        reading = ReadOptions(
+            format=format,
+            on_error=on_error.value,
+            encoding=encoding,
+            vertex_label=vertex_label,
+            edge_label=edge_label,
+            smiles_column=smiles_column,
+            name_column=name_column,
+            drop_self_loops=drop_self_loops,
+            directed=store.directed,
+            memory=resources.workspace // 2,
+        )
+        with closing(_queries(file, smiles, smarts, reading)) as queries:
+            for given_name, graph in queries:
+                name = given_name or str(answered)
                 # A view counts each block once, so every query has its own.
                 with store._read(brief=True) as view:
                     execution = Execution(view, graph, checked)
@@ -104,14 +131,17 @@ def query(
         raise QueryTimeoutError(f"{which} timed out after {timeout:g} s; raise --timeout, or use --after")
 
 
-def _queries(file: str | None, smiles: str | None, reading: ReadOptions) -> Generator[Graph, None, None]:
+def _queries(
+    file: str | None, smiles: str | None, smarts: str | None, reading: ReadOptions
+) -> Generator[tuple[str | None, Graph | Smarts], None, None]:
     if smiles is not None:
-        yield Graph.from_smiles(smiles, name=smiles)
+        yield smiles, Graph.from_smiles(smiles)
+    if smarts is not None:
+        yield smarts, Smarts(smarts)
     if file is not None:
         graph = None
-        for batch in read_batches(file, reading):
-            for graph in batch.graphs(reading.directed):
-                yield graph
+        for graph in read_graphs(file, reading):
+            yield graph.name, graph
         if graph is None:
             name = "<stdin>" if file == "-" else file
             raise InputError(f"{name}: there is no graph in it to ask about; check the file")

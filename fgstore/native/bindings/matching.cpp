@@ -1,3 +1,5 @@
+#include <set>
+
 #include "bindings/common.hpp"
 #include "edge_types.hpp"
 #include "verify.hpp"
@@ -49,23 +51,54 @@ std::optional<std::vector<uint32_t>> weigh(Query& query, const EdgeTypes& types,
   numbers.reserve(graph.half_edges.size() / 2 + 1);
   query.commonness.assign(graph.half_edges.size(), kNone);
   for (uint32_t vertex = 0; vertex < graph.size(); ++vertex) {
-    if (graph.label(vertex) >= kWildcard) continue;
+    const uint32_t label = query.resolve(graph.label(vertex));
+    if (label >= kWildcard) continue;
     bool lone = true;
     for (uint32_t at = graph.offset(vertex); at < graph.offset(vertex + 1); ++at) {
-      const EdgeType type{graph.label(vertex), graph.edge_label(at), graph.label(graph.to(at))};
-      if (type.label >= kWildcard || type.to >= kWildcard) continue;
-      lone = false;
-      const uint32_t number = types.find(type.normal(directed));
+      const EdgeType type{label, query.resolve(graph.edge_label(at)),
+                          query.resolve(graph.label(graph.to(at)))};
+      const bool definite = type.label < kWildcard && type.to < kWildcard;
+      const uint32_t number = types.find(definite ? type.normal(directed) : EdgeType::of_vertex(label));
       query.commonness[at] = support_of(number);
-      if (vertex < graph.to(at)) numbers.push_back(number);
+      lone &= !definite;
+      if (definite && vertex < graph.to(at)) numbers.push_back(number);
     }
-    if (lone) numbers.push_back(types.find(EdgeType::of_vertex(graph.label(vertex))));
+    if (lone) numbers.push_back(types.find(EdgeType::of_vertex(label)));
   }
   std::sort(numbers.begin(), numbers.end(), [&](uint32_t a, uint32_t b) {
     return std::pair(support_of(a), a) < std::pair(support_of(b), b);
   });
   if (!numbers.empty() && support_of(numbers[0]) == 0) return std::nullopt;
   return numbers;
+}
+
+using Numbers = std::optional<std::vector<uint32_t>>;  // nothing stands for every label
+
+// Adds a set of labels, each doubled and raised by `side` if they are an edge's.
+void add_set(Query& query, const Numbers& numbers, bool of_edge, uint32_t side) {
+  LabelSet& set = query.sets.emplace_back();
+  set.mask = of_edge;
+  set.value = side;
+  set.listed = numbers.has_value();
+  if (!numbers) return;
+  for (const uint32_t number : *numbers) set.labels.push_back(of_edge ? 2 * number + side : number);
+  std::sort(set.labels.begin(), set.labels.end());
+}
+
+// Wildcard i takes the sets 2i and 2i + 1: an edge's two directions, or a vertex without and with a
+// marking edge. Its label number is WILDCARD + 2i for a vertex, and WILDCARD / 2 + i for an edge.
+void add_wildcard(Query& query, bool of_edge, const Numbers& numbers, const Numbers& when_marked) {
+  add_set(query, numbers, of_edge, 0);
+  add_set(query, of_edge ? numbers : when_marked, of_edge, of_edge);
+  LabelSet &first = query.sets.end()[-2], &second = query.sets.back();
+  if (of_edge) {
+    for (LabelSet* set : {&first, &second}) set->only = set->labels.size() == 1 ? set->labels[0] : kNone;
+    return;
+  }
+  if (numbers != when_marked) first.when_marked = query.sets.size() - 1;
+  std::set<uint32_t> either(first.labels.begin(), first.labels.end());
+  either.insert(second.labels.begin(), second.labels.end());
+  if (first.listed && second.listed && either.size() == 1) first.only = *either.begin();
 }
 
 Query query_of(const nb::bytes& record) {
@@ -107,9 +140,16 @@ std::pair<IdSet, uint32_t> verify_candidates(const Matcher& matcher, Reader& rea
 }  // namespace
 
 void bind_matching(nb::module_& module) {
+  module.attr("WILDCARD") = kWildcard;
   nb::class_<Query>(module, "Query")
       .def_static("from_record", query_of, "record"_a)
       .def_prop_ro("record", record_of)
+      .def_prop_ro("vertex_count", [](const Query& query) { return query.graph.size(); })
+      .def_prop_ro("edge_count", [](const Query& query) { return query.graph.half_edges.size() / 2; })
+      .def_rw("induced", &Query::induced)
+      .def_rw("marking", &Query::marking)
+      .def("add_wildcard", add_wildcard, "of_edge"_a, "numbers"_a.none(), "when_marked"_a.none())
+      .def("definite_part", &Query::definite_part)
       .def("weigh", weigh, "types"_a, "supports"_a, "directed"_a);
   module.def("encode_query", encode_query, "vertices"_a, "edges"_a, "vertex_numbers"_a, "edge_numbers"_a,
              "directed"_a);

@@ -1,0 +1,92 @@
+from pathlib import Path
+
+import pytest
+
+import fgstore
+
+Chem = pytest.importorskip("rdkit.Chem")
+
+ROOT = Path(__file__).resolve().parents[2]
+PATTERNS = [
+    line for line in (ROOT / "tools/benchmarks/smarts.txt").read_text().splitlines() if line[0] != "#"
+]
+TRICKY = [
+    "*",
+    "[!*]",
+    "A:A",
+    "C:C",
+    "a:A",
+    "C~C",
+    "[#6]:[#6]",
+    "[!C]",
+    "[#0]",
+    "c#c",
+    "N->*",
+    "C!~C",
+    "[a,O]-,:[!a]",
+    "[$(*:*)]",
+    "[H]",
+]
+ODD = [
+    "C:C",
+    "c1ccccc1:C",
+    "*1cccc1",
+    "*C |$_R1;$|",
+    "c1ccc#cc1",
+    "N->[Cu]",
+    "[2H]O",
+    "[H][H]",
+    "CN(=O)=O",
+    "[Na+].[Cl-]",
+]
+
+
+@pytest.fixture(scope="module")
+def library(tmp_path_factory):
+    texts = [line.split()[0] for line in (ROOT / "datasets/nci200.smi").read_text().splitlines()] + ODD
+    with fgstore.open(tmp_path_factory.mktemp("smarts"), create=True) as store:
+        store.ingest(map(fgstore.Graph.from_smiles, texts[:150]), sigma=0.1)
+        store.insert(map(fgstore.Graph.from_smiles, texts[150:]))
+        yield store, [Chem.MolFromSmiles(text) for text in texts]
+
+
+@pytest.mark.parametrize("method", ["fg", "fg-classic", "adi", "scan"])
+def test_answers_are_rdkits(library, method):
+    store, molecules = library
+    for text in PATTERNS + TRICKY:
+        pattern = Chem.MolFromSmarts(text)
+        expected = [
+            number for number, molecule in enumerate(molecules) if molecule.HasSubstructMatch(pattern)
+        ]
+        assert store.query(fgstore.Smarts(text), method=method).ids.tolist() == expected, text
+
+
+def test_the_index_spares_most_molecules(library):
+    store, _ = library
+    result = store.query(fgstore.Smarts("[$([SX4](=O)=O)]"))
+    assert 0 < len(result) <= result.stats.verified < len(store) / 5
+
+
+@pytest.mark.parametrize("text", ["[OH]", "cc"])
+def test_limit_and_after_page_through_the_answer(library, text):
+    store, _ = library
+    whole = store.query(fgstore.Smarts(text)).ids.tolist()
+    first = store.query(fgstore.Smarts(text), limit=7)
+    rest = store.query(fgstore.Smarts(text), after=first.ids[-1])
+    assert (first.complete, rest.complete) == (False, True)
+    assert first.ids.tolist() + rest.ids.tolist() == whole
+
+
+@pytest.mark.parametrize("text", ["", "C(", "[Zz", "CC N", "é"])
+def test_bad_patterns_are_refused(text):
+    with pytest.raises(fgstore.InputError, match="not valid SMARTS"):
+        fgstore.Smarts(text)
+
+
+def test_a_graph_without_a_molecule_is_an_error_even_if_it_could_not_match(tmp_path):
+    with fgstore.open(tmp_path, create=True) as store:
+        store.ingest([fgstore.Graph.from_smiles("CCO"), fgstore.Graph(["x"])])
+        with pytest.raises(fgstore.InputError, match=r"graph 1 .* plain graph"):
+            store.query(fgstore.Smarts("CO"))
+        store.delete(1)
+        assert store.query(fgstore.Smarts("CO")).ids.tolist() == [0]
