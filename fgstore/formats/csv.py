@@ -1,9 +1,151 @@
-"""CSV and TSV files with a column of SMILES."""
+"""CSV and TSV files with a column of SMILES. The other columns are a name and properties."""
 
 from __future__ import annotations
 
+import csv
+import json
 import re
+import tempfile
+from collections.abc import Iterable, Iterator
+from itertools import chain, islice
+from typing import BinaryIO, cast
+
+from fgstore.batch import Batch
+from fgstore.errors import InputError
+from fgstore.formats.molecule_cells import escaped, unescaped
+from fgstore.formats.molecule_columns import SAMPLE_ROWS, Row, choose_columns, columns_of_smiles, find_header
+from fgstore.formats.molecule_records import read_records
+from fgstore.formats.molecule_text import molecule_text, property_texts
+from fgstore.formats.options import ReadOptions
+from fgstore.formats.output import write_records
+from fgstore.formats.source import MAX_LINE_BYTES, Source
+from fgstore.graph import Graph
+
+_DELIMITERS = ",;\t|"
+_DECLARATION = re.compile(r'\s*"?sep=(.)"?[,;\t ]*(?:\n|$)', re.IGNORECASE)
+_OTHER_FORMAT = re.compile(r"\s*(?:[{<]|\[\s*\{|[tT]\s+[#\d])")
 
 
 def recognises(head: str) -> bool:
-    return any("smiles" in line.lower() and re.search("[,;\t]", line) for line in head.split("\n")[:20])
+    if _DECLARATION.match(head):
+        return True
+    if _OTHER_FORMAT.match(head):
+        return False
+    delimiter = _delimiter(head, None)
+    rows = _sample(head, delimiter)
+    if (header := find_header(rows)) is not None:
+        return rows[header].width > 1
+    if not (columns := columns_of_smiles(rows)):
+        return False
+    # A molecule and a name with a tab between them are a SMILES file, which has no quoting.
+    has_header = len(rows) > 1 and not columns_of_smiles(rows[:1])
+    least = 3 if delimiter == "\t" and not has_header else 2
+    is_wide = 2 * sum(len(row.cells) >= least for row in rows) > len(rows)
+    return is_wide and any(len(cell) > 2 for row in rows for cell in row.cells[columns[0] : columns[0] + 1])
+
+
+def read(source: Source, options: ReadOptions) -> Iterator[Batch]:
+    head = source.head()
+    lines = source.lines()
+    if declared := _DECLARATION.match(head):
+        delimiter, lines = declared[1], islice(lines, declared[0].rstrip("\n").count("\n") + 1, None)
+    else:
+        delimiter = _delimiter(head, options.smiles_column)
+    rows = _rows(lines, delimiter)
+    if sample := list(islice(rows, SAMPLE_ROWS)):
+        columns = choose_columns(sample, source, options)
+        records = map(columns.record, chain(sample[columns.start :], rows))
+        yield from read_records(records, "smiles", source, options)
+
+
+def _delimiter(head: str, smiles_column: str | None) -> str:
+    """The one that shows a SMILES heading, else a column of SMILES; of several, the one that splits most."""
+
+    def merit(delimiter: str) -> tuple[bool, bool, int]:
+        rows = _sample(head, delimiter)
+        header = find_header(rows, smiles_column)
+        if header is not None:
+            return rows[header].width > 1, bool(columns_of_smiles(rows[header:])), rows[header].width
+        return False, bool(columns_of_smiles(rows)), sum(row.width > 1 for row in rows)
+
+    return max(_DELIMITERS, key=merit)
+
+
+def _sample(head: str, delimiter: str) -> list[Row]:
+    return list(islice(_rows(enumerate(head.split("\n"), 1), delimiter), SAMPLE_ROWS))
+
+
+def _rows(lines: Iterable[tuple[int, str]], delimiter: str) -> Iterator[Row]:
+    """The rows that hold anything, with their cells trimmed."""
+    csv.field_size_limit(max(csv.field_size_limit(), MAX_LINE_BYTES))
+    taken: list[tuple[int, str]] = []
+
+    def feed() -> Iterator[str]:
+        for line in lines:
+            taken.append(line)
+            yield line[1] + "\n"
+
+    reader = csv.reader(feed(), delimiter=delimiter, skipinitialspace=True)
+    while True:
+        taken.clear()
+        try:
+            cells = next(reader, None)
+        except csv.Error as error:
+            yield Row(taken[0][0], [], f"the row up to line {taken[-1][0]} is unreadable ({error}); correct it")
+            continue
+        if cells is None:
+            return
+        first, text = taken[0]
+        if '"' in text and not _is_well_quoted([line for _, line in taken], delimiter):
+            if delimiter != "\t" or len(taken) > 1:
+                problem = f"a quote is unmatched in the row that ends on line {taken[-1][0]}; close or double it"
+                yield Row(first, [], problem)
+                continue
+            cells = text.split("\t")  # many programs write TSV with no quoting at all
+        cells = [unescaped(cell.strip()) for cell in cells]
+        if any(cells):
+            yield Row(first, cells)
+
+
+def _is_well_quoted(lines: list[str], delimiter: str) -> bool:
+    """The lenient reader takes spaces after a quote, but would also let a stray quote swallow rows."""
+    unpadded = (re.sub(r'" +', '"', line) + "\n" for line in lines)
+    try:
+        list(csv.reader(unpadded, delimiter=delimiter, skipinitialspace=True, strict=True))
+    except csv.Error:
+        # Removing the spaces may have joined two quotes.
+        try:
+            list(csv.reader(lines, delimiter=delimiter, skipinitialspace=True, strict=True))
+        except csv.Error:
+            return False
+    return True
+
+
+def write(graphs: Iterable[Graph], stream: BinaryIO) -> None:
+    """The header names every property of every graph, so the rows wait in a temporary file."""
+    keys: dict[str, None] = {}
+
+    def waiting_row(graph: Graph) -> str:
+        smiles, name, properties = molecule_text(graph), graph.name or "", property_texts(graph)
+        if re.search(r"[\r\0]", "".join([name, *properties, *properties.values()])) or "" in properties:
+            raise InputError("CSV cannot hold a carriage return, a NUL or an unnamed property; use --format jsonl")
+        keys.update(dict.fromkeys(properties))
+        return json.dumps([smiles, name, properties], ensure_ascii=False) + "\n"
+
+    with tempfile.TemporaryFile() as waiting:
+        write_records(graphs, cast(BinaryIO, waiting), waiting_row)
+        waiting.seek(0)
+        writer = csv.writer(_Utf8(stream), lineterminator="\n")
+        writer.writerow(map(escaped, ["smiles", "name", *keys]))
+        for smiles, name, properties in map(json.loads, waiting):
+            writer.writerow(map(escaped, [smiles, name, *(properties.get(key, "") for key in keys)]))
+
+
+class _Utf8:
+    """Unlike a TextIOWrapper, it never closes the caller's stream."""
+
+    def __init__(self, stream: BinaryIO) -> None:
+        self._stream = stream
+
+    def write(self, text: str) -> None:
+        self._stream.write(text.encode())

@@ -2,18 +2,41 @@
 
 from __future__ import annotations
 
-from typing import Any
+from typing import Any, Literal, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from fgstore.batch import Batch
-from fgstore.molecules import BOND_TYPES, read_molecule, read_plain_molecule
+from fgstore.errors import InputError
+from fgstore.formats.molecule_block import read_block
+from fgstore.molecules import BOND_TYPES, Molecule, quiet_rdkit, read_molecule, read_plain_molecule
+
+Notation = Literal["smiles", "molfile"]
+
+
+class Parsed(NamedTuple):
+    batch: Batch | None  # the readable molecules, with no names yet; None if there are none
+    problems: dict[int, str]  # by position among the texts: why one is left out
+    flaws: dict[int, str]  # why one that is kept could not be sanitised
+
+
+def parse_texts(texts: list[str], notation: Notation) -> Parsed:
+    builder = MoleculeBatchBuilder()
+    add = builder.add_smiles if notation == "smiles" else builder.add_molfile
+    problems, flaws = {}, {}
+    with quiet_rdkit():
+        for position, text in enumerate(texts):
+            try:
+                if (flaw := add(text)) is not None:
+                    flaws[position] = flaw
+            except InputError as error:
+                problems[position] = str(error)
+    return Parsed(builder.build() if len(builder) else None, problems, flaws)
 
 
 class MoleculeBatchBuilder:
     def __init__(self) -> None:
-        self._names: list[str | None] = []
         self._extras: dict[int, dict[str, Any]] = {}
         self._atoms: list[str] = []
         self._atom_counts: list[int] = []
@@ -24,25 +47,33 @@ class MoleculeBatchBuilder:
         self._plain_orders: list[NDArray[np.float64]] = []
 
     def __len__(self) -> int:
-        return len(self._names)
+        return len(self._atom_counts)
 
-    def add(self, smiles: str, name: str | None) -> str | None:
+    def add_smiles(self, smiles: str) -> str | None:
         """Add a molecule, or raise InputError and add nothing. Returns its flaw, if it has one."""
-        position, flaw = len(self._names), None
-        if (plain := read_plain_molecule(smiles)) is not None:
-            atoms, orders = plain[0], plain[1].ravel()
-            cells = orders.nonzero()[0]
-            self._plain_positions.append(position)
-            self._plain_cells.append(cells)
-            self._plain_orders.append(orders[cells])
-        else:
-            atoms, bonds, flaw = read_molecule(smiles)
-            self._bonds += [(position, u, v, self._bond_number(label)) for u, v, label in bonds]
+        if (plain := read_plain_molecule(smiles)) is None:
+            return self._add(read_molecule(smiles), smiles)
+        orders = plain[1].ravel()
+        cells = orders.nonzero()[0]
+        self._plain_positions.append(len(self))
+        self._plain_cells.append(cells)
+        self._plain_orders.append(orders[cells])
+        self._add_atoms(plain[0], smiles)
+        return None
+
+    def add_molfile(self, block: str) -> str | None:
+        return self._add(*read_block(block))
+
+    def _add(self, molecule: Molecule, smiles: str) -> str | None:
+        position = len(self)
+        self._bonds += [(position, u, v, self._bond_number(label)) for u, v, label in molecule.edges]
+        self._add_atoms(molecule.vertices, smiles)
+        return molecule.flaw
+
+    def _add_atoms(self, atoms: list[str], smiles: str) -> None:
+        self._extras[len(self)] = {"molecule": smiles}
         self._atoms += atoms
         self._atom_counts.append(len(atoms))
-        self._names.append(name)
-        self._extras[position] = {"molecule": smiles}
-        return flaw
 
     def build(self) -> Batch:
         atom_counts = np.array(self._atom_counts)
@@ -57,7 +88,7 @@ class MoleculeBatchBuilder:
             np.column_stack([atom_counts, np.bincount(bonds[:, 0], minlength=len(self))]).astype(np.uint32),
             np.fromiter(map(atom_numbers.__getitem__, self._atoms), np.uint32, len(self._atoms)),
             np.ascontiguousarray(bonds[:, 1:], np.uint32),
-            self._names,
+            [None] * len(self),
             self._extras,
         )
 

@@ -1,19 +1,29 @@
-"""SMILES files: a molecule a line, whose name is the rest of the line. A header line is optional.
+"""SMILES files: a molecule a line, whose name is the rest of the line.
 
-The name may come first instead, if the header or the first lines show so. Lines that start with `#` are
-comments. The format holds a molecule and its name, and nothing else.
+The name may come first instead, if the first lines show so. Under a header line the file is a table, whose
+other columns are properties. Lines that start with `#` are comments. Only molecules and names are written.
 """
 
 from __future__ import annotations
 
 import re
 from collections.abc import Iterable, Iterator
+from dataclasses import replace
 from itertools import chain, islice
 from typing import BinaryIO
 
-from fgstore.batch import BATCH_ELEMENTS, BATCH_GRAPHS, Batch
-from fgstore.errors import InputError
-from fgstore.formats.molecule_batch import MoleculeBatchBuilder
+from fgstore.batch import Batch
+from fgstore.formats.molecule_columns import (
+    SAMPLE_ROWS,
+    Columns,
+    Row,
+    choose_columns,
+    find_header,
+    looks_like_smiles,
+    smiles_headings,
+)
+from fgstore.formats.molecule_records import Record, read_records
+from fgstore.formats.molecule_text import molecule_text, one_line_name
 from fgstore.formats.options import ReadOptions, log
 from fgstore.formats.output import write_records
 from fgstore.formats.source import Source, content_lines
@@ -22,86 +32,72 @@ from fgstore.molecules import is_smiles, quiet_rdkit
 
 _Line = tuple[int, str]
 
-_SAMPLE_LINES = 20
-_HEADING = re.compile(r"(\w+_|canonical|isomeric|cx)?smiles", re.IGNORECASE)
-_ATOM = r"(?:Cl|Br|[BCNOFPSIbcnops*]|\[[^\[\]\s]+\])"
-_LOOKS_LIKE_SMILES = re.compile(rf"{_ATOM}(?:{_ATOM}|[0-9()=#$:/\\.%<>~-])*")
 # A CXSMILES extension, between bars after one space, is part of the molecule.
-_SMILES_THEN_NAME = re.compile(r"(\S+(?: \|[^|]*\|(?!\S))?)\s*(.*)")
+_WORD = re.compile(r"\S+(?: \|[^|]*\|(?!\S))?")
+_SMILES_THEN_NAME = re.compile(rf"({_WORD.pattern})\s*(.*)")
 
 
 def recognises(head: str) -> bool:
     words = next(content_lines(head), "").split()
-    return any(
-        _HEADING.fullmatch(word) or _LOOKS_LIKE_SMILES.fullmatch(word) for word in words[:1] + words[-1:]
-    )
+    if words and re.search("[,;]", words[0]) and not looks_like_smiles(words[0]):
+        return False  # a row of CSV, whose last cell may end in a word like SMILES
+    return any(smiles_headings([word]) or looks_like_smiles(word) for word in words[:1] + words[-1:])
 
 
 def read(source: Source, options: ReadOptions) -> Iterator[Batch]:
-    name_first, lines = _layout(source)
-    while group := _next_group(lines):
-        builder = MoleculeBatchBuilder()
-        with quiet_rdkit():
-            for number, line in group:
-                try:
-                    flaw = builder.add(*_split(line, name_first))
-                except InputError as error:
-                    options.reject(source.place(number), str(error))
-                    continue
-                if flaw is not None:
-                    log.warning(
-                        "%s: RDKit cannot sanitise this molecule (%s); it is kept with its bonds as written",
-                        source.place(number),
-                        flaw,
-                    )
-        if len(builder):
-            yield builder.build()
+    return read_records(_records(source, options), "smiles", source, options)
 
 
-def _layout(source: Source) -> tuple[bool, Iterator[_Line]]:
-    """Whether names come first, and the lines that hold molecules."""
-    stripped = ((number, text) for number, line in source.lines() if (text := line.strip()))
-    lines = (line for line in stripped if not _is_comment(line[1]))
-    sample = list(islice(lines, _SAMPLE_LINES))
+def _records(source: Source, options: ReadOptions) -> Iterator[Record]:
+    lines = (line for line in source.lines() if (text := line[1].strip()) and not _is_comment(text))
+    sample = list(islice(lines, SAMPLE_ROWS))
     if not sample:
-        return False, lines
-    rows = [text.split() for _, text in sample]
+        return
+    rows = [Row(number, _cells(text)) for number, text in sample]
+    if options.smiles_column is None and options.name_column is None and find_header(rows) is None:
+        name_first = _names_come_first([text.split() for _, text in sample])
+        if name_first:
+            log.warning("%s: lines end in SMILES, so each is read as a name and then a molecule", source.name)
+        yield from (Record(number, *_split(text.strip(), name_first)) for number, text in chain(sample, lines))
+        return
+    columns = choose_columns(rows, source, options)
+    if columns.count == 1:
+        columns = replace(columns, name=1, count=2)
+    yield from (columns.record(_fitted(line, columns)) for line in chain(sample[columns.start :], lines))
+
+
+def _cells(text: str) -> list[str]:
+    return [cell.strip() for cell in text.split("\t")] if "\t" in text.strip() else _WORD.findall(text)
+
+
+def _fitted(line: _Line, columns: Columns) -> Row:
+    """A line's cells. Where spaces part the columns, the words in excess can only belong to the name."""
+    number, text = line
+    cells = _cells(text)
+    if "\t" in text.strip() or len(cells) <= columns.count:
+        return Row(number, cells)
+    if columns.name is None:
+        return Row(number, cells)
+    if columns.count > 2:
+        return Row(number, [], "this line has more words than the header; part the columns with tabs")
+    smiles, name = _split(text.strip(), columns.name == 0)
+    return Row(number, [name or "", smiles] if columns.name == 0 else [smiles, name or ""])
+
+
+def _names_come_first(rows: list[list[str]]) -> bool:
     with quiet_rdkit():
-        first_valid = [is_smiles(row[0]) for row in rows]
-        last_valid = [is_smiles(row[-1]) for row in rows]
-    headings = [column for column, word in enumerate(rows[0]) if _HEADING.fullmatch(word)]
-    if headings and not first_valid[0]:
-        if headings[0] not in (0, len(rows[0]) - 1):
-            raise InputError(
-                f"{source.place(sample[0][0])}: the SMILES column is in the middle; move it first"
-            )
-        return headings[0] > 0, chain(sample[1:], lines)
-    name_first = sum(last_valid) > len(rows) / 2 > sum(first_valid)
-    if name_first:
-        log.warning("%s: lines end in SMILES, so each is read as a name and then a molecule", source.name)
-    return name_first, chain(sample, lines)
+        return sum(is_smiles(row[-1]) for row in rows) > len(rows) / 2 > sum(is_smiles(row[0]) for row in rows)
 
 
 def _is_comment(line: str) -> bool:
     """No SMILES starts with `#`, but a name such as `#12` may."""
-    return line[0] == "#" and not (line[1:2].isdigit() and _LOOKS_LIKE_SMILES.fullmatch(line.split()[-1]))
-
-
-def _next_group(lines: Iterator[_Line]) -> list[_Line]:
-    """A batch's worth of lines. A character of SMILES gives about one vertex or edge."""
-    group, characters = [], 0
-    for line in lines:
-        group.append(line)
-        characters += len(line[1])
-        if len(group) >= BATCH_GRAPHS or characters >= BATCH_ELEMENTS:
-            break
-    return group
+    return line[0] == "#" and not (line[1:2].isdigit() and looks_like_smiles(line.split()[-1]))
 
 
 def _split(line: str, name_first: bool) -> tuple[str, str | None]:
     if name_first:
-        *name, smiles = line.rsplit(None, 1)
-        return smiles, name[0] if name else None
+        smiles = _WORD.findall(line)[-1]
+        return smiles, line[: -len(smiles)].rstrip() or None
     match = _SMILES_THEN_NAME.match(line)
     assert match is not None  # the line is stripped and not empty
     return match[1], match[2] or None
@@ -112,12 +108,5 @@ def write(graphs: Iterable[Graph], stream: BinaryIO) -> None:
 
 
 def _record(graph: Graph) -> str:
-    if graph.molecule is None:
-        raise InputError("it was not loaded from a molecule, so it has no SMILES; use --format gspan")
-    if not graph.name:
-        return f"{graph.molecule}\n"
-    if graph.name != graph.name.strip() or re.search(r"[\n\r\0]", graph.name):
-        raise InputError(
-            "a SMILES file cannot hold a name with line breaks or outer spaces; use --format gspan"
-        )
-    return f"{graph.molecule}\t{graph.name}\n"
+    smiles, name = molecule_text(graph), one_line_name(graph, "a SMILES file")
+    return f"{smiles}\t{name}\n" if name else f"{smiles}\n"

@@ -1,0 +1,30 @@
+"""What the writers of molecule files take from a graph."""
+
+from __future__ import annotations
+
+import json
+
+from fgstore.errors import InputError
+from fgstore.graph import Graph
+
+
+def molecule_text(graph: Graph, *, may_be_empty: bool = False) -> str:
+    if graph.molecule is None:
+        raise InputError("it was not loaded from a molecule, so it has no SMILES; use --format gspan")
+    if not graph.molecule and not may_be_empty:
+        raise InputError("a molecule with no atoms has no SMILES; use --format sdf")
+    return graph.molecule
+
+
+def one_line_name(graph: Graph, file_kind: str) -> str:
+    name = graph.name or ""
+    if name != name.strip() or any(character in name for character in "\n\r\0"):
+        raise InputError(f"{file_kind} cannot hold a name with line breaks or outer spaces; use --format csv")
+    return name
+
+
+def property_texts(graph: Graph) -> dict[str, str]:
+    return {
+        str(key): value if isinstance(value, str) else json.dumps(value, ensure_ascii=False, default=repr)
+        for key, value in graph.properties.items()
+    }

@@ -1,0 +1,113 @@
+import io
+
+import pytest
+
+from fgstore.errors import InputError
+from fgstore.formats import ReadOptions, read, read_batches, write
+from fgstore.graph import Graph
+from fgstore.molecules import graph_of, parts_of, to_rdkit
+
+Chem = pytest.importorskip("rdkit.Chem", reason="the chem extra is not installed")
+
+
+def record(smiles, name="", fields=""):
+    return f"{name}{Chem.MolToMolBlock(Chem.MolFromSmiles(smiles))}{fields}$$$$\n"
+
+
+def rewritten(graphs, saved):
+    stream = io.BytesIO()
+    write(graphs, stream, "sdf")
+    return list(read(saved(stream.getvalue(), "again")))
+
+
+def described(graphs):
+    return [(graph, graph.name, graph.properties) for graph in graphs]
+
+
+@pytest.mark.parametrize("v3000", [False, True])
+@pytest.mark.parametrize("kekulize", [False, True])
+def test_spellings_give_one_graph(saved, v3000, kekulize):
+    mol = Chem.AddHs(Chem.MolFromSmiles("Oc1ccccn1"))
+    block = Chem.MolToMolBlock(mol, kekulize=kekulize, forceV3000=v3000)
+    assert list(read(saved(block))) == [Graph.from_smiles("Oc1ccccn1")]
+
+
+def test_fields_and_stray_blank_lines(saved):
+    fields = "> <a> (1)\n1\n2\n\n> <a>\n3\n\n> <id>\nx\n"
+    path = saved("\n" + record("CO", "é", fields) + "\n\n" + record("N") + "\n")
+    first, second = read(path)
+    assert (first.name, first.properties) == ("é", {"a": "1\n2", "a (2)": "3", "id": "x"})
+    assert (second.name, second.vertices) == (None, ("N",))
+    assert next(read_batches(path, ReadOptions(name_column="ID"))).names == ["x", None]
+    with pytest.raises(InputError, match="--name-column"):
+        list(read_batches(path, ReadOptions(name_column="absent")))
+
+
+@pytest.mark.parametrize(
+    "bad",
+    [
+        record("CO").replace("M  END\n", ""),
+        record("CO").replace("  2  1  0", "  9  1  0"),
+        "\n\n\n  0  0  0  0  0  0  0  0  0  0999 V3000\nM  V30 BEGIN CTAB\nM  V30 COUNTS 999999999 0\nM  END\n$$$$\n",
+    ],
+)
+def test_a_bad_record_stops_or_is_listed(saved, caplog, bad):
+    path = saved(record("C", "a") + bad + record("N", "b"), "a.sdf")
+    with pytest.raises(InputError, match=r"a\.sdf:8: "):
+        list(read(path))
+    assert [graph.name for graph in read(path, on_error="skip")] == ["a", "b"]
+    assert caplog.messages[0].startswith(f"{path}:8: record skipped")
+
+
+def test_a_missing_separator_hides_no_molecule(saved):
+    with pytest.raises(InputError, match=r"missing \$\$\$\$"):
+        list(read(saved(record("C", fields="> <a>\n1\n\n")[:-5] + record("N"))))
+
+
+@pytest.mark.parametrize(
+    "smiles",
+    ["C[C@H](N)/C=C/c1cc[nH]c1", "C(C)(C)(C)(C)c1ccccc1", "ccO", "CN->[Cu]", "[2H]C.[Na+]", "*CO", "C[CH2]"],
+)
+def test_written_files_read_back(saved, smiles):
+    mol = to_rdkit(smiles)
+    backwards = Chem.RenumberAtoms(mol, list(reversed(range(mol.GetNumAtoms()))))
+    vertices, edges, text, _, _ = parts_of(backwards)
+    assert vertices == graph_of(backwards)[0] and sorted(edges) == sorted(graph_of(backwards)[1])
+    properties = {"a <b>": ' "é"\n> x\n\ny', "empty": ""}
+    graphs = [Graph(vertices, edges, 'a "näme"', properties, molecule=text), Graph.from_smiles(smiles)]
+    again = rewritten(graphs, saved)
+    assert described(again) == described(graphs)
+    if "*" not in smiles and Chem.MolFromSmiles(smiles):
+        assert {Chem.CanonSmiles(graph.molecule) for graph in again} == {Chem.CanonSmiles(smiles)}
+
+
+@pytest.mark.parametrize("value", ["a\n$$$$\nb", "a\n\n> <b>", "a\n"])
+def test_a_value_that_would_change_is_refused(value):
+    with pytest.raises(InputError, match="property 'p'"):
+        write([Graph("C", properties={"p": value}, molecule="C")], io.BytesIO(), "sdf")
+
+
+def test_parts_of_leaves_the_molecule_alone():
+    mol = Chem.MolFromSmiles("[H]OC1=CC=CC=C1 phenol", sanitize=False)
+    mol.SetIntProp("n", 1)
+    before = mol.ToBinary(Chem.PropertyPickleOptions.AllProps)
+    vertices, edges, _, name, properties = parts_of(mol)
+    assert (Graph(vertices, edges), name, properties) == (Graph.from_smiles("Oc1ccccc1"), "phenol", {"n": 1})
+    assert mol.ToBinary(Chem.PropertyPickleOptions.AllProps) == before
+
+
+def test_an_unsound_molecule_can_be_searched():
+    mol = to_rdkit("c1ccccc1C(C)(C)(C)(C)c")
+    assert [atom.GetIsAromatic() for atom in mol.GetAtoms()] == [True] * 6 + [False] * 6
+    assert mol.HasSubstructMatch(Chem.MolFromSmarts("[c;R1;r6][C;X6]"))
+
+
+@pytest.mark.parametrize("file", ["cdk2.sdf", "chebi_15469.v3k.mol", "first_200.props.sdf"])
+def test_public_sd_files(public_data, saved, file):
+    path = public_data / "formats" / "sdf" / file
+    expected = [
+        (Graph(*graph_of(mol)), mol.GetProp("_Name") or None, {k: mol.GetProp(k) for k in mol.GetPropNames()})
+        for mol in Chem.SDMolSupplier(str(path))
+    ]
+    graphs = list(read(path))
+    assert expected and described(graphs) == expected == described(rewritten(graphs, saved))
