@@ -91,14 +91,18 @@ def _rows(lines: Iterable[tuple[int, str]], delimiter: str) -> Iterator[Row]:
         try:
             cells = next(reader, None)
         except csv.Error as error:
-            yield Row(taken[0][0], [], f"the row up to line {taken[-1][0]} is unreadable ({error}); correct it")
+            yield Row(
+                taken[0][0], [], f"the row up to line {taken[-1][0]} is unreadable ({error}); correct it"
+            )
             continue
         if cells is None:
             return
         first, text = taken[0]
         if '"' in text and not _is_well_quoted([line for _, line in taken], delimiter):
             if delimiter != "\t" or len(taken) > 1:
-                problem = f"a quote is unmatched in the row that ends on line {taken[-1][0]}; close or double it"
+                problem = (
+                    f"a quote is unmatched in the row that ends on line {taken[-1][0]}; close or double it"
+                )
                 yield Row(first, [], problem)
                 continue
             cells = text.split("\t")  # many programs write TSV with no quoting at all
@@ -128,7 +132,9 @@ def write(graphs: Iterable[Graph], stream: BinaryIO) -> None:
     def waiting_row(graph: Graph) -> str:
         smiles, name, properties = molecule_text(graph), graph.name or "", property_texts(graph)
         if re.search(r"[\r\0]", "".join([name, *properties, *properties.values()])) or "" in properties:
-            raise InputError("CSV cannot hold a carriage return, a NUL or an unnamed property; use --format jsonl")
+            raise InputError(
+                "CSV cannot hold a carriage return, a NUL or an unnamed property; use --format jsonl"
+            )
         keys.update(dict.fromkeys(properties))
         return json.dumps([smiles, name, properties], ensure_ascii=False) + "\n"
 

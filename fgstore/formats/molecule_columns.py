@@ -55,7 +55,9 @@ class Columns:
             return Record(row.line, "", problem=row.problem)
         cells = row.cells + [""] * (self.count - len(row.cells))
         if not cells[self.smiles]:
-            return Record(row.line, "", problem=f"the SMILES in column {self.smiles + 1} is empty; fill it in")
+            return Record(
+                row.line, "", problem=f"the SMILES in column {self.smiles + 1} is empty; fill it in"
+            )
         properties = {key: cells[column] for key, column in self.keys.items()}
         if len(cells) > len(self.keys) + 1 + (self.name is not None):
             taken = {self.smiles, self.name, *self.keys.values()}
@@ -91,10 +93,10 @@ def find_header(rows: Sequence[Row], wanted: str | None = None) -> int | None:
         elif has_molecule:
             widest_molecule = max(widest_molecule, row.width)
 
-    def merit(position: int) -> tuple[bool, bool, int]:
+    def merit(position: int) -> tuple[bool, bool, bool, int]:
         cells = rows[position].cells
         fits = any(looks_like_smiles(_cell(below, column)) for column in smiles_headings(cells, wanted))
-        return fits, bool(_best(cells, _SMILES_HEADINGS[:2])), rows[position].width
+        return fits, bool(_best(cells, _SMILES_HEADINGS[:2])), len(cells) == len(below), rows[position].width
 
     return max(candidates, key=merit, default=None)
 
@@ -128,7 +130,9 @@ def choose_columns(rows: Sequence[Row], source: Source, options: ReadOptions) ->
         cell = _cell(rows[top].cells, smiles)
         if header is None and cell and not looks_like_smiles(cell):
             header = top
-            log.warning("%s: %r is no SMILES, so this is read as the header", source.place(rows[top].line), cell)
+            log.warning(
+                "%s: %r is no SMILES, so this is read as the header", source.place(rows[top].line), cell
+            )
         while header is None and top and looks_like_smiles(_cell(rows[top - 1].cells, smiles)):
             top -= 1  # a short row, and not a title
     for row in rows[:top]:
@@ -159,7 +163,9 @@ def _by_heading(header: Row, wanted: str | None, source: Source) -> int:
         listed = ", ".join(repr(header.cells[column]) for column in found)
         raise InputError(f"{place}: {listed} may each hold the SMILES; choose one with --smiles-column")
     if len(found) > 1:
-        log.warning("%s: the SMILES heading repeats; the first is read, unless --smiles-column is a number", place)
+        log.warning(
+            "%s: the SMILES heading repeats; the first is read, unless --smiles-column is a number", place
+        )
     return found[0]
 
 
@@ -167,7 +173,9 @@ def _by_content(rows: Sequence[Row], top: int, source: Source) -> int:
     with quiet_rdkit():
         found = columns_of_smiles(rows, is_smiles) or columns_of_smiles(rows)
     if len(found) != 1:
-        which = f"columns {', '.join(str(column + 1) for column in found)} all hold" if found else "none holds"
+        which = (
+            f"columns {', '.join(str(column + 1) for column in found)} all hold" if found else "none holds"
+        )
         raise InputError(
             f"{source.place(rows[top].line)}: no column is headed SMILES, and {which} SMILES; "
             "give its heading or its number with --smiles-column"
@@ -204,10 +212,9 @@ def _best(cells: Sequence[str], patterns: Sequence[str]) -> list[int]:
 
 def _is_named_molecule(rows: Sequence[Row], position: int, heading: int) -> bool:
     """Whether the row is a molecule whose name only resembles a heading."""
-    later = rows[position + 1 :]
-    if any(looks_like_smiles(_cell(row.cells, heading)) for row in later):
+    if not any(map(looks_like_smiles, rows[position].cells)):
         return False
-    return any(map(looks_like_smiles, rows[position].cells))
+    return heading not in columns_of_smiles(rows[position + 1 :])
 
 
 def _first_full_row(rows: Sequence[Row]) -> int:

@@ -51,7 +51,9 @@ def _cut(source: Source) -> Iterator[tuple[int, list[str]]]:
         lines.append(line)
         characters += len(line) + 1
         if characters > _MAX_RECORD_CHARACTERS:
-            raise InputError(f"{source.place(first)}: no $$$$ ends this record within 256 MiB; check the format")
+            raise InputError(
+                f"{source.place(first)}: no $$$$ ends this record within 256 MiB; check the format"
+            )
     if any(map(str.strip, lines)):
         yield first, lines
 

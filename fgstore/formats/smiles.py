@@ -58,7 +58,9 @@ def _records(source: Source, options: ReadOptions) -> Iterator[Record]:
         name_first = _names_come_first([text.split() for _, text in sample])
         if name_first:
             log.warning("%s: lines end in SMILES, so each is read as a name and then a molecule", source.name)
-        yield from (Record(number, *_split(text.strip(), name_first)) for number, text in chain(sample, lines))
+        yield from (
+            Record(number, *_split(text.strip(), name_first)) for number, text in chain(sample, lines)
+        )
         return
     columns = choose_columns(rows, source, options)
     if columns.count == 1:
@@ -74,9 +76,7 @@ def _fitted(line: _Line, columns: Columns) -> Row:
     """A line's cells. Where spaces part the columns, the words in excess can only belong to the name."""
     number, text = line
     cells = _cells(text)
-    if "\t" in text.strip() or len(cells) <= columns.count:
-        return Row(number, cells)
-    if columns.name is None:
+    if "\t" in text.strip() or len(cells) <= columns.count or columns.name is None:
         return Row(number, cells)
     if columns.count > 2:
         return Row(number, [], "this line has more words than the header; part the columns with tabs")
@@ -86,7 +86,9 @@ def _fitted(line: _Line, columns: Columns) -> Row:
 
 def _names_come_first(rows: list[list[str]]) -> bool:
     with quiet_rdkit():
-        return sum(is_smiles(row[-1]) for row in rows) > len(rows) / 2 > sum(is_smiles(row[0]) for row in rows)
+        return (
+            sum(is_smiles(row[-1]) for row in rows) > len(rows) / 2 > sum(is_smiles(row[0]) for row in rows)
+        )
 
 
 def _is_comment(line: str) -> bool:

@@ -48,7 +48,8 @@ def test_fields_and_stray_blank_lines(saved):
     [
         record("CO").replace("M  END\n", ""),
         record("CO").replace("  2  1  0", "  9  1  0"),
-        "\n\n\n  0  0  0  0  0  0  0  0  0  0999 V3000\nM  V30 BEGIN CTAB\nM  V30 COUNTS 999999999 0\nM  END\n$$$$\n",
+        "\n\n\n  0  0  0  0  0  0  0  0  0  0999 V3000\n"
+        "M  V30 BEGIN CTAB\nM  V30 COUNTS 999999999 0\nM  END\n$$$$\n",
     ],
 )
 def test_a_bad_record_stops_or_is_listed(saved, caplog, bad):
@@ -105,9 +106,10 @@ def test_an_unsound_molecule_can_be_searched():
 @pytest.mark.parametrize("file", ["cdk2.sdf", "chebi_15469.v3k.mol", "first_200.props.sdf"])
 def test_public_sd_files(public_data, saved, file):
     path = public_data / "formats" / "sdf" / file
-    expected = [
-        (Graph(*graph_of(mol)), mol.GetProp("_Name") or None, {k: mol.GetProp(k) for k in mol.GetPropNames()})
-        for mol in Chem.SDMolSupplier(str(path))
-    ]
+    expected = []
+    for mol in Chem.SDMolSupplier(str(path)):
+        atoms = [atom.GetSymbol() if atom.GetAtomicNum() else "*" for atom in mol.GetAtoms()]
+        fields = {key: mol.GetProp(key) for key in mol.GetPropNames()}
+        expected.append((Graph(atoms, graph_of(mol)[1]), mol.GetProp("_Name") or None, fields))
     graphs = list(read(path))
     assert expected and described(graphs) == expected == described(rewritten(graphs, saved))

@@ -50,7 +50,7 @@ def run(bench: Bench) -> str:
     rows += [_row(f"SubstructLibrary, {holder} and PatternHolder", theirs[holder]) for holder in holders]
     return (
         f"{table(['from SMILES', 'CPU seconds', 'elapsed seconds'], rows)}\n\n"
-        f"{counts.pop():,} HIV molecules; the median of {_ROUNDS} whole processes, with parsing and children. "
+        f"{counts.pop():,} HIV molecules; the median of {_ROUNDS} processes, with parsing and children. "
         f"RDKit {require_rdkit().__version__} builds in memory and saves nothing."
     )
 
