@@ -34,7 +34,11 @@ def recognises(head: str) -> bool:
     delimiter = _delimiter(head, None)
     rows = _sample(head, delimiter)
     if (header := find_header(rows)) is not None:
-        return rows[header].width > 1
+        # A SMILES file would take a lone heading such as "Canonical SMILES" for two.
+        is_phrase = (
+            " " in rows[header].cells[0] and "\t" not in head and bool(columns_of_smiles(rows[header:]))
+        )
+        return rows[header].width > 1 or is_phrase
     if not (columns := columns_of_smiles(rows)):
         return False
     # A molecule and a name with a tab between them are a SMILES file, which has no quoting.

@@ -32,7 +32,7 @@ def recognises(head: str) -> bool:
 
 
 def read(source: Source, options: ReadOptions) -> Iterator[Batch]:
-    records = (_record(first, lines) for first, lines in _cut(source))
+    records: Iterator[Record] = (_record(first, lines) for first, lines in _cut(source))
     if options.name_column is not None:
         records = _named_by(options.name_column, records, source)
     return read_records(records, "molfile", source, options)

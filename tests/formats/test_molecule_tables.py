@@ -124,3 +124,8 @@ def test_public_smiles_files(public_data, file, column, skip):
     mols = [(row[1 - column], Chem.MolFromSmiles(row[column])) for row in rows]
     expected = [(name, mol.GetNumAtoms(), mol.GetNumBonds()) for name, mol in mols]
     assert [(g.name, len(g.vertices), len(g.edges)) for g in read(path)] == expected
+
+
+@pytest.mark.parametrize("header", ["", "smiles\n", "Canonical SMILES\n", "structure\n"])
+def test_a_single_column(saved, header):
+    assert loaded(saved(f"{header}CCO\nCCN\n", "a.csv")) == [("CCO", None, {}), ("CCN", None, {})]

@@ -113,3 +113,8 @@ def test_public_sd_files(public_data, saved, file):
         expected.append((Graph(atoms, graph_of(mol)[1]), mol.GetProp("_Name") or None, fields))
     graphs = list(read(path))
     assert expected and described(graphs) == expected == described(rewritten(graphs, saved))
+
+
+def test_trailing_spaces_count_only_in_values(saved):
+    [graph] = read(saved(record("CO", "a", "> <x>\n1\n\n> <y>\n2\n\n").replace("\n", " \n")))
+    assert described([graph]) == [(Graph.from_smiles("CO"), "a", {"x": "1 ", "y": "2 "})]
