@@ -1,4 +1,4 @@
-"""From vertices with any ids and any attributes, as NetworkX, GraphML and JSON have them, to labelled ones."""
+"""From vertices with any ids and attributes, as in NetworkX, GraphML and JSON, to labelled ones."""
 
 from __future__ import annotations
 
@@ -12,6 +12,8 @@ from fgstore.errors import InputError
 Attributes = Mapping[Any, Any]
 
 log = logging.getLogger("fgstore")
+
+MOST_VERTICES = 16_000_000  # the native scanner of gSpan text has the same limit
 
 _CONVENTIONAL = {
     "vertex": ("label", "node_label", "vertex_label"),
@@ -112,6 +114,7 @@ class Labeller:
     def numbered(
         self, keys: list[Any], labels: list[str], edges: Iterable[tuple[Any, Any, str]]
     ) -> Structure:
+        check_vertex_count(len(keys))
         numbers: dict[Any, int] = {}
         for number, key in enumerate(keys):
             if numbers.setdefault(key, number) != number:
@@ -136,6 +139,11 @@ class Labeller:
 
     def finish(self, name: str) -> None:
         report_self_loops(name, self._self_loops)
+
+
+def check_vertex_count(count: int) -> None:
+    if count > MOST_VERTICES:
+        raise InputError(f"a graph may have at most {MOST_VERTICES:,} vertices; split this one")
 
 
 def report_self_loops(name: str, count: int) -> None:

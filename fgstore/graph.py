@@ -225,4 +225,7 @@ def _refuse_two_labels(edges: tuple[Edge, ...]) -> None:
 
 
 def _two_labels(u: int, v: int, first: str, second: str) -> InputError:
-    return InputError(f"vertices {u} and {v} are joined twice, with labels {first!r} and {second!r}")
+    return InputError(
+        f"vertices {u} and {v} are joined twice, with labels {first!r} and {second!r}; "
+        "keep one edge or merge the labels"
+    )

@@ -5,8 +5,7 @@ from __future__ import annotations
 import os
 
 from fgstore.cli.failures import UsageError
-from fgstore.formats import table
-from fgstore.formats.source import open_source
+from fgstore.formats import ReadOptions, table
 
 
 def check_input(files: list[str], format: str | None) -> None:
@@ -16,7 +15,7 @@ def check_input(files: list[str], format: str | None) -> None:
     if format is not None:
         table.named(format)
     for file in files:
-        # Only a file that is bound to fail is opened, for the reader's message: a pipe opens just once.
+        # Only a file that may fail at once is opened, for the reader's message: a pipe opens just once.
         if file != "-" and (os.path.isdir(file) or not os.access(file, os.R_OK)):
-            with open_source(file, memory=0):
+            with table.open_input(file, ReadOptions(format)):
                 pass

@@ -32,7 +32,10 @@ Threads = Annotated[
 Wait = Annotated[float, Option("--wait", metavar="SECONDS", help="How long to wait for another writer.")]
 
 InputFiles = Annotated[
-    list[str], Argument(metavar="FILE", help="Graph files, compressed or not; - is standard input.")
+    list[str],
+    Argument(
+        metavar="FILE", help="Graph files, compressed or not, or TUDataset folders; - is standard input."
+    ),
 ]
 InputFormat = Annotated[
     str | None,

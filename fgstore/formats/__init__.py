@@ -9,7 +9,6 @@ from typing import TYPE_CHECKING, BinaryIO
 from fgstore.formats import table
 from fgstore.formats.gspan_quoting import gspan_token
 from fgstore.formats.options import ReadOptions
-from fgstore.formats.source import open_source
 
 if TYPE_CHECKING:
     from fgstore.batch import Batch
@@ -27,8 +26,8 @@ def read_batches(
 
     `progress` is given a stage, the bytes of the file consumed, and its size if that is known.
     """
-    with open_source(path, options.memory) as source:
-        for batch in table.for_input(source, options).read(source, options):
+    with table.open_input(path, options) as (format, source):
+        for batch in format.read(source, options):
             if progress is not None:
                 progress("reading", source.consumed, source.size)
             yield batch
@@ -49,9 +48,12 @@ def read(
 ) -> Iterator[Graph]:
     """Stream the graphs of a file, or of standard input for "-". It may be gzip, bzip2 or xz compressed.
 
-    `format` is "gspan" or "smiles", and is told from the content and the extension by default. A bad record
-    raises InputError, or with `on_error="skip"` is left out and logged to the "fgstore" logger. With
-    `directed=None` the graphs take the direction of the store that they are given to; molecules have none.
+    `format` is told from the content and the extension by default. A bad record raises InputError, or with
+    `on_error="skip"` is left out and logged to the "fgstore" logger. With `directed=None` a graph has the
+    direction that its file states, or else takes that of the store that it is given to.
+
+    `vertex_label` and `edge_label` name the GraphML or JSON attributes that hold labels ("" for none), and
+    `smiles_column` and `name_column` the columns of a table. docs/formats.md has the details.
     """
     options = ReadOptions(
         format,
@@ -71,20 +73,18 @@ def read(
 
 def read_graphs(path: str | os.PathLike[str], options: ReadOptions) -> Iterator[Graph]:
     """Stream a file as graphs whose `directed` is what the file says, or None where it does not say."""
-    with open_source(path, options.memory) as source:
-        chosen = table.for_input(source, options)
-        for batch in chosen.read(source, options):
-            yield from batch.graphs(False if chosen.undirected else None)
+    with table.open_input(path, options) as (format, source):
+        yield from format.read_graphs(source, options)
 
 
 def write(graphs: Iterable[Graph], stream: BinaryIO, format: str) -> None:
     """Write graphs as uncompressed UTF-8 text."""
-    table.named(format).write(graphs, stream)
+    table.for_output(format).write(graphs, stream)
 
 
 def format_for_output(path: str | None, format: str | None) -> str:
     """The format that was asked for, else the one that the path's extension names, else gSpan text."""
     if format is not None:
-        return table.named(format).name
+        return table.for_output(format).name
     by_extension = None if path is None else table.for_extension(path)
-    return "gspan" if by_extension is None else by_extension.name
+    return "gspan" if by_extension is None else table.for_output(by_extension.name).name

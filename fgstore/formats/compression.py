@@ -6,6 +6,7 @@ stop in silence, so the decompressors are driven here.
 
 from __future__ import annotations
 
+import os
 import re
 from collections.abc import Callable, Iterable, Iterator
 from itertools import chain
@@ -40,6 +41,12 @@ def _xz() -> _Codec:
 
 _CODECS = ((rb"\x1f\x8b", "gzip", _gzip), (rb"BZh[1-9][1\x17]", "bzip2", _bzip2), (rb"\xfd7zXZ\0", "xz", _xz))
 _UNSUPPORTED = ((b"PK\x03\x04", "zip"), (b"\x28\xb5\x2f\xfd", "zstd"), (b"7z\xbc\xaf", "7z"))
+
+
+def plain_extension(path: str) -> str:
+    """The path's extension in lower case, looking past that of a compression."""
+    stem, extension = os.path.splitext(path.lower())
+    return os.path.splitext(stem)[1] if extension in COMPRESSED_EXTENSIONS else extension
 
 
 def decompressed(chunks: Iterator[bytes], name: str, chunk_bytes: int) -> Iterator[bytes]:

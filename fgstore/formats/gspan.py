@@ -10,6 +10,7 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from functools import lru_cache, partial
 from typing import BinaryIO
 
+from fgstore.attributes import report_self_loops
 from fgstore.batch import BATCH_ELEMENTS, BATCH_GRAPHS, Batch
 from fgstore.formats.gspan_quoting import gspan_name, gspan_token
 from fgstore.formats.options import ReadOptions, log
@@ -43,8 +44,12 @@ def _scan(source: Source, options: ReadOptions) -> Iterator[kernels.GspanScanned
         part_graphs=BATCH_GRAPHS,
         part_elements=BATCH_ELEMENTS,
     )
+    if options.drop_self_loops:
+        scanner.drop_self_loops()
     yield from map(scanner.feed, source.chunks())
     yield scanner.finish()
+    if options.drop_self_loops:
+        report_self_loops(source.name, scanner.dropped_self_loops())
 
 
 def _batch(part: kernels.GspanPart) -> Batch:

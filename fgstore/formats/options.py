@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from typing import TypedDict
 
 from fgstore.errors import InputError
+from fgstore.formats.decoding import check_encoding
 
 log = logging.getLogger("fgstore")
 
@@ -41,6 +42,8 @@ class ReadOptions:
     def __post_init__(self) -> None:
         if self.on_error not in ("stop", "skip"):
             raise InputError(f"on_error must be 'stop' or 'skip', not {self.on_error!r}")
+        if self.encoding is not None:
+            check_encoding(self.encoding)
         if self.threads < 1:
             raise InputError(f"threads must be at least 1, not {self.threads}")
         if self.memory < 1:

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import codecs
 import os
 import stat
 import sys
@@ -13,29 +12,24 @@ from typing import BinaryIO
 
 from fgstore.errors import InputError
 from fgstore.formats.compression import decompressed
+from fgstore.formats.decoding import START_BYTES, Decoder
+from fgstore.formats.options import log
 
 MAX_LINE_BYTES = 16 << 20
 _HEAD_BYTES = 64 << 10
-
-# UTF-32's little-endian mark starts with UTF-16's, so it comes first.
-_MARKS = (
-    (codecs.BOM_UTF8, "UTF-8"),
-    (codecs.BOM_UTF32_LE, "UTF-32-LE"),
-    (codecs.BOM_UTF32_BE, "UTF-32-BE"),
-    (codecs.BOM_UTF16_LE, "UTF-16-LE"),
-    (codecs.BOM_UTF16_BE, "UTF-16-BE"),
-)
 
 
 class Source:
     """An open input, which can be read once, by `chunks` or by `lines`."""
 
-    def __init__(self, stream: BinaryIO, name: str, size: int | None, chunk_bytes: int) -> None:
+    def __init__(
+        self, stream: BinaryIO, name: str, size: int | None, chunk_bytes: int, encoding: str | None = None
+    ) -> None:
         self.name = name
         self.size = size  # in raw bytes, as is `consumed`; None for a pipe
         self.consumed = 0
         plain = decompressed(self._raw(stream, chunk_bytes), name, chunk_bytes)
-        self._chunks = self._text(plain)
+        self._chunks = self._text(plain, encoding)
 
     def place(self, line: int) -> str:
         return f"{self.name}:{line}"
@@ -46,7 +40,7 @@ class Source:
         return head[:_HEAD_BYTES].decode(errors="ignore")  # the cut may split a character
 
     def chunks(self) -> Iterator[bytes]:
-        """The text in pieces that may end in the middle of a line."""
+        """The text in pieces that may end in the middle of a line, but not of a character."""
         return self._chunks
 
     def lines(self) -> Iterator[tuple[int, str]]:
@@ -69,13 +63,22 @@ class Source:
         except OSError as error:
             raise _unreadable(self.name, error) from None
 
-    def _text(self, chunks: Iterator[bytes]) -> Iterator[bytes]:
-        start, chunks = _peek(chunks, 4)
-        mark, encoding = _encoding(start)
-        decoder = codecs.getincrementaldecoder(encoding)()
+    def _text(self, chunks: Iterator[bytes], encoding: str | None) -> Iterator[bytes]:
+        start, chunks = _peek(chunks, START_BYTES)
+        try:
+            decoder = Decoder(start, encoding)
+        except InputError as error:
+            raise InputError(f"{self.name}: {error}") from None
         line, after_return = 1, False
-        for chunk in chain([next(chunks)[len(mark) :]], chunks, [None]):
-            text, valid = _to_utf8(chunk, decoder, encoding)
+        for chunk in chain([next(chunks)[len(decoder.mark) :]], chunks, [None]):
+            text, valid = decoder.decode(chunk)
+            if decoder.assumed_at is not None and valid and b"\0" not in text:
+                log.warning(
+                    "%s: this is not UTF-8, so the file is read as %s (Western Windows); "
+                    "if that is wrong, name its encoding with --encoding",
+                    self.place(line + text.count(b"\n", 0, decoder.assumed_at)),
+                    decoder.encoding,
+                )
             if text:
                 split_line_end = after_return and text.startswith(b"\n")
                 after_return = text.endswith(b"\r")
@@ -87,31 +90,40 @@ class Source:
             line += _count_lines(text)
             if not valid:
                 raise InputError(
-                    f"{self.place(line)}: the bytes here are not {encoding} text; save the file as UTF-8"
+                    f"{self.place(line)}: the bytes here are not {decoder.encoding} text; "
+                    "save the file as UTF-8, or name its encoding with --encoding"
                 )
             yield text
 
 
 @contextmanager
-def open_source(path: str | os.PathLike[str], memory: int) -> Iterator[Source]:
+def open_source(path: str | os.PathLike[str], memory: int, encoding: str | None = None) -> Iterator[Source]:
     """Open a file, or standard input for "-"."""
-    if not isinstance(path, (str, os.PathLike)):
-        raise InputError(f"expected the path of a file, not {type(path).__name__}")
-    # A chunk of tiny graphs swells about thirtyfold as it is parsed.
-    chunk_bytes = max(4 << 10, min(256 << 10, memory // 64))
-    name = os.fsdecode(path)
+    name, chunk_bytes = path_name(path), chunk_bytes_for(memory)
     if name == "-":
-        yield Source(sys.stdin.buffer, "<stdin>", None, chunk_bytes)
+        yield Source(sys.stdin.buffer, "<stdin>", None, chunk_bytes, encoding)
         return
     if os.path.isdir(name):
-        raise InputError(f"{name}: this is a folder; name the graph files in it")
+        raise InputError(f"{name}: this is a folder, and no TUDataset; name the graph files in it")
     with ExitStack() as stack:
         try:
             stream = stack.enter_context(open(name, "rb"))
             status = os.fstat(stream.fileno())
         except (OSError, ValueError) as error:
             raise _unreadable(name, error) from None
-        yield Source(stream, name, status.st_size if stat.S_ISREG(status.st_mode) else None, chunk_bytes)
+        yield Source(
+            stream, name, status.st_size if stat.S_ISREG(status.st_mode) else None, chunk_bytes, encoding
+        )
+
+
+def path_name(path: str | os.PathLike[str]) -> str:
+    if not isinstance(path, (str, os.PathLike)):
+        raise InputError(f"expected the path of a file, not {type(path).__name__}")
+    return os.fsdecode(path)
+
+
+def chunk_bytes_for(memory: int) -> int:
+    return max(4 << 10, min(256 << 10, memory // 64))  # tiny graphs swell about thirtyfold as they are parsed
 
 
 def content_lines(head: str) -> Iterator[str]:
@@ -140,23 +152,3 @@ def _count_lines(text: bytes) -> int:
     return int(
         np.count_nonzero(np.frombuffer(text, np.uint8) == ord("\n"))
     )  # ten times as fast as bytes.count
-
-
-def _encoding(start: bytes) -> tuple[bytes, str]:
-    for mark, encoding in _MARKS:
-        if start.startswith(mark):
-            return mark, encoding
-    # No text holds a zero byte, so two ASCII characters in UTF-16 are a mark of their own.
-    zeros = tuple(byte == 0 for byte in start[:4])
-    unmarked = {(False, True, False, True): "UTF-16-LE", (True, False, True, False): "UTF-16-BE"}
-    return b"", next((encoding for shape, encoding in unmarked.items() if shape == zeros), "UTF-8")
-
-
-def _to_utf8(chunk: bytes | None, decoder: codecs.IncrementalDecoder, encoding: str) -> tuple[bytes, bool]:
-    """The chunk's text up to any undecodable byte, and whether there was none. None ends the input."""
-    if chunk is not None and encoding == "UTF-8" and chunk.isascii() and not decoder.getstate()[0]:
-        return chunk, True
-    try:
-        return decoder.decode(chunk or b"", final=chunk is None).encode(), True
-    except UnicodeDecodeError as error:
-        return error.object[: error.start].decode(encoding).encode(), False

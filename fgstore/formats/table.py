@@ -3,8 +3,8 @@
 A format is a line in FORMATS and a module of the same name, imported on first use, that has:
 
     recognises(head: str) -> bool        whether a text that starts so is in this format
-    read(source, options) -> Iterator[Batch]
-    write(graphs, stream) -> None
+    read(source, options) -> Iterator[Batch], or read_graphs(source, options) -> Iterator[Graph]
+    write(graphs, stream) -> None        if it is `writable`
 """
 
 from __future__ import annotations
@@ -12,17 +12,19 @@ from __future__ import annotations
 import importlib
 import os
 from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
 from types import ModuleType
 from typing import TYPE_CHECKING, BinaryIO
 
+from fgstore.batch import Batch, batched
 from fgstore.errors import InputError
-from fgstore.formats.compression import COMPRESSED_EXTENSIONS
+from fgstore.formats.compression import plain_extension
 from fgstore.formats.options import ReadOptions
-from fgstore.formats.source import Source
+from fgstore.formats.source import Source, open_source, path_name
+from fgstore.formats.tu_files import Dataset, open_dataset
 
 if TYPE_CHECKING:
-    from fgstore.batch import Batch
     from fgstore.graph import Graph
 
 
@@ -32,17 +34,30 @@ class Format:
     extensions: tuple[str, ...]
     aliases: tuple[str, ...] = ()
     undirected: bool = False  # its edges cannot be taken as arrows
+    writable: bool = True
 
     def recognises(self, head: str) -> bool:
         return bool(self._module().recognises(head))
 
-    def read(self, source: Source, options: ReadOptions) -> Iterator[Batch]:
+    def read(self, source: Source | Dataset, options: ReadOptions) -> Iterator[Batch]:
+        module = self._module()
+        if hasattr(module, "read_graphs"):
+            yield from batched(module.read_graphs(source, options), bool(options.directed))
+            return
         if self.undirected and options.directed:
             raise InputError(
                 f"{source.name}: {self.name} input is undirected but the store is directed; "
                 "use an undirected store"
             )
-        yield from self._module().read(source, options)
+        yield from module.read(source, options)
+
+    def read_graphs(self, source: Source | Dataset, options: ReadOptions) -> Iterator[Graph]:
+        module = self._module()
+        if hasattr(module, "read_graphs"):
+            yield from module.read_graphs(source, options)
+            return
+        for batch in self.read(source, options):
+            yield from batch.graphs(False if self.undirected else None)
 
     def write(self, graphs: Iterable[Graph], stream: BinaryIO) -> None:
         self._module().write(graphs, stream)
@@ -54,11 +69,17 @@ class Format:
 # The first to recognise a text takes it, so formats with surer marks come first.
 FORMATS = (
     Format("sdf", (".sdf", ".sd", ".mol"), aliases=("mol",), undirected=True),
+    Format("graphml", (".graphml",)),
+    Format("json", (".json",), aliases=("nodelink", "node-link")),
+    Format("jsonl", (".jsonl", ".ndjson")),
+    Format("gfu", (".gfu", ".gfd", ".geu", ".ged"), aliases=("iitd",), writable=False),
+    Format("tu", (), aliases=("tudataset",), writable=False),
     Format("gspan", (".gspan", ".lg", ".graph", ".fp"), aliases=("fsg", "gaston", "matching")),
     Format("csv", (".csv", ".tsv"), aliases=("tsv",), undirected=True),
     Format("smiles", (".smi", ".smiles", ".ism", ".cxsmiles"), aliases=("smi",), undirected=True),
 )
 _NAMES = ", ".join(format.name for format in FORMATS)
+WRITABLE_NAMES = ", ".join(format.name for format in FORMATS if format.writable)
 
 
 def named(name: str) -> Format:
@@ -69,10 +90,35 @@ def named(name: str) -> Format:
 
 
 def for_extension(path: str) -> Format | None:
-    stem, extension = os.path.splitext(path.lower())
-    if extension in COMPRESSED_EXTENSIONS:
-        extension = os.path.splitext(stem)[1]
+    extension = plain_extension(path)
     return next((format for format in FORMATS if extension in format.extensions), None)
+
+
+def for_output(name: str) -> Format:
+    format = named(name)
+    if not format.writable:
+        raise InputError(f"{format.name} is read but not written; choose one of {WRITABLE_NAMES}")
+    return format
+
+
+@contextmanager
+def open_input(
+    path: str | os.PathLike[str], options: ReadOptions
+) -> Iterator[tuple[Format, Source | Dataset]]:
+    """An open file or data set, and the format to read it in."""
+    name, tu = path_name(path), named("tu")
+    if options.format is None or named(options.format) is tu:
+        with open_dataset(name, options) as dataset:
+            if dataset is not None:
+                yield tu, dataset
+                return
+    with open_source(name, options.memory, options.encoding) as source:
+        chosen = for_input(source, options)
+        if chosen is tu:
+            raise InputError(
+                f"{source.name}: this is no TUDataset; name a folder or a zip that holds a DS_A.txt"
+            )
+        yield chosen, source
 
 
 def for_input(source: Source, options: ReadOptions) -> Format:

@@ -113,7 +113,7 @@ size_t Scanner::scan_plain_lines(std::string_view lines) {
       if ((keyword == 'e' && !scan_plain_id(at, to)) || !scan_plain_label(at, label)) break;
       next = at;
       ++line_;
-      keyword == 'v' ? builder_.add_vertex(from, label, line_) : builder_.add_edge(from, to, label, line_);
+      keyword == 'v' ? builder_.add_vertex(from, label, line_) : add_edge(from, to, label);
     }
   } catch (const Remark& fault) {
     fail(fault);
@@ -187,6 +187,7 @@ void Scanner::end_graph() {
     try {
       check_counts();
       builder_.commit(std::move(header_.name));
+      dropped_self_loops_ += header_.self_loops;
     } catch (const Remark& fault) {
       fail(fault);
     }
@@ -201,7 +202,8 @@ void Scanner::end_graph() {
 
 void Scanner::check_counts() const {
   if (!header_.counts) return;
-  const std::pair<int64_t, int64_t> found(builder_.open_vertices(), builder_.open_edges());
+  const std::pair<int64_t, int64_t> found(builder_.open_vertices(),
+                                          builder_.open_edges() + header_.self_loops);
   if (found == *header_.counts) return;
   const auto spelled = [](std::pair<int64_t, int64_t> counts) {
     return std::to_string(counts.first) + " vertices and " + std::to_string(counts.second) + " edges";
@@ -223,7 +225,18 @@ void Scanner::scan_vertex(Words words) {
 void Scanner::scan_edge(Words words) {
   const int64_t from = scan_id(words, "e ID ID LABEL");
   const int64_t to = scan_id(words, "e ID ID LABEL");
-  builder_.add_edge(from, to, scan_label(words), line_);
+  add_edge(from, to, scan_label(words));
+}
+
+void Scanner::add_edge(int64_t from, int64_t to, std::string_view label) {
+  if (from != to) return builder_.add_edge(from, to, label, line_);
+  if (!drop_self_loops_) {
+    throw Remark{
+        line_,
+        "vertex " + std::to_string(from) +
+            " has a self-loop, which fgstore does not hold; leave self-loops out with --drop-self-loops"};
+  }
+  ++header_.self_loops;
 }
 
 std::string_view Scanner::scan_label(Words words) {

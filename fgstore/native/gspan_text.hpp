@@ -1,11 +1,11 @@
 // An incremental scanner of gSpan text and the dialects that share its lines.
 //
 //   t # NAME [* SUPPORT]   starts a graph; so do `t NAME` (Gaston), `t # NAME, SUPPORT` (FSG) and a bare `t`
-//   t VERTICES EDGES       starts a graph that must have those counts, and whose `v` lines may end in a
-//   degree t # -1                 ends a graph without starting one; more may follow, as in concatenated
-//   files v ID [LABEL]           ids are distinct integers in any order e ID ID [LABEL]        also spelled
-//   `u`; may come before the `v` lines that it names x ...   parent ...     miners' notes, which are ignored,
-//   as are blank lines and `#` comments
+//   t VERTICES EDGES       starts a graph that must have those counts; its `v` lines may end in a degree
+//   t # -1                 ends a graph without starting one; more may follow, as in concatenated files
+//   v ID [LABEL]           ids are distinct integers in any order
+//   e ID ID [LABEL]        also spelled `u`; may come before the `v` lines that it names
+//   x ...   parent ...     miners' notes, which are ignored, as are blank lines and `#` comments
 //
 // Several unquoted words make one label, as ParSeMiS has it, and the first such label earns a warning.
 #pragma once
@@ -35,6 +35,10 @@ class Scanner {
  public:
   explicit Scanner(ScanOptions options) : options_(options), builder_(options.undirected) {}
 
+  // From here on a self-loop is left out and counted, where it would have been a fault.
+  void drop_self_loops() { drop_self_loops_ = true; }
+  uint64_t dropped_self_loops() const { return dropped_self_loops_; }  // those of the graphs that were kept
+
   Scanned feed(std::string_view chunk);
   Scanned finish();
 
@@ -45,6 +49,7 @@ class Scanner {
     uint64_t line = 0;
     std::optional<std::string> name;
     std::optional<std::pair<int64_t, int64_t>> counts;  // only ever compared, never allocated from
+    uint64_t self_loops = 0;                            // dropped so far, which the counts include
   };
 
   void hold(std::string_view piece);
@@ -57,6 +62,7 @@ class Scanner {
   void check_counts() const;
   void scan_vertex(Words words);
   void scan_edge(Words words);
+  void add_edge(int64_t from, int64_t to, std::string_view label);
   std::string_view scan_label(Words words);
   std::string_view join_label(std::string_view first, Words words);
   void fail(Remark fault);
@@ -72,6 +78,8 @@ class Scanner {
   bool held_overflowed_ = false;
   std::string label_;  // backs a label that is not a plain slice of its line
   bool warned_of_words_ = false;
+  bool drop_self_loops_ = false;
+  uint64_t dropped_self_loops_ = 0;
 };
 
 }  // namespace fgstore::gspan

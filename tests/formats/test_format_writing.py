@@ -65,7 +65,7 @@ def test_the_sample_is_what_the_writer_gives(sample_folder):
         (Graph("C", name="plain"), "smiles", "graph 'plain': it was not loaded from a molecule"),
         (Graph("C", name="a\nb", molecule="C"), "smiles", "line breaks"),
         (Graph(["\ud800"]), "gspan", "the graph at position 0"),
-        (Graph(), "pdf", "unknown format 'pdf'; choose one of gspan, smiles"),
+        (Graph(), "pdf", "unknown format 'pdf'; choose one of .*gspan"),
     ],
 )
 def test_what_cannot_be_written_is_an_error(graph, format, message):

@@ -11,6 +11,7 @@ from fgstore import formats
 from fgstore.cli import options
 from fgstore.cli.output import open_output
 from fgstore.cli.progress import ProgressBar
+from fgstore.formats.table import WRITABLE_NAMES
 from fgstore.graph import Graph
 from fgstore.storage.view import View
 
@@ -27,7 +28,7 @@ def export(
         Option(
             "--format",
             metavar="F",
-            help=f"One of {options.FORMAT_NAMES}.  [default: by the extension of -o, or gspan]",
+            help=f"One of {WRITABLE_NAMES}.  [default: by the extension of -o, or gspan]",
         ),
     ] = None,
     output: options.OutputPath = None,
@@ -36,10 +37,13 @@ def export(
 ) -> None:
     """Write stored graphs out as text.
 
+    JSON, JSON Lines and GraphML hold everything. gSpan text leaves out properties, molecules and direction.
+
     \b
     Examples:
       fgstore export molecules.fg 17 42
       fgstore export molecules.fg -o molecules.smi.gz
+      fgstore export graphs.fg -o graphs.jsonl
     """
     format = formats.format_for_output(output, format)
     with (

@@ -40,6 +40,8 @@ void bind_text(nb::module_& module) {
             return scanner.feed(text);
           },
           "chunk"_a)
+      .def("drop_self_loops", &Scanner::drop_self_loops)
+      .def("dropped_self_loops", &Scanner::dropped_self_loops)
       .def("finish", &Scanner::finish, nb::call_guard<nb::gil_scoped_release>());
 }
 

@@ -1,0 +1,100 @@
+"""The text of GraphGrepSX, GRAPES and RI (.gfu), and IIT Delhi's, which adds edge labels.
+
+    #NAME | a vertex count | a label a line | an edge count | `A B [LABEL]` a line
+
+Only the extension can say that the edges are directed.
+"""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterator
+from functools import partial
+from itertools import islice
+
+from fgstore.attributes import check_vertex_count
+from fgstore.errors import InputError
+from fgstore.formats.compression import plain_extension
+from fgstore.formats.options import ReadOptions, log
+from fgstore.formats.records import accepted, labeller_for
+from fgstore.formats.source import Source, content_lines
+from fgstore.graph import Graph
+
+_Line = tuple[int, str]
+
+_COUNT = re.compile(r"[0-9]{1,18}")
+_EDGE = re.compile(r"([0-9]{1,18})\s+([0-9]{1,18})(?:\s+(\S+))?")
+_DIRECTIONS = {".gfu": False, ".geu": False, ".gfd": True, ".ged": True}
+
+
+def recognises(head: str) -> bool:
+    return head.lstrip().startswith("#") and _COUNT.fullmatch(next(content_lines(head), "")) is not None
+
+
+def read_graphs(source: Source, options: ReadOptions) -> Iterator[Graph]:
+    reader = _Reader(source.name, options)
+    for number, name, body in _records(source):
+        yield from accepted(source.place(number), options, partial(reader.graph, name, body))
+    reader.labeller.finish(source.name)
+
+
+def _records(source: Source) -> Iterator[tuple[int, str | None, list[_Line]]]:
+    """Of several `#` lines in a row, the last is the name and the others are comments."""
+    start, name = 1, None
+    body: list[_Line] = []
+    for number, line in source.lines():
+        text = line.strip()
+        if text.startswith("#"):
+            if body:
+                yield start, name, body
+            start, name, body = number, text[1:].strip() or None, []
+        elif text:
+            body.append((number, text))
+    if body:
+        yield start, name, body
+
+
+class _Reader:
+    def __init__(self, file: str, options: ReadOptions) -> None:
+        self.labeller = labeller_for(options)
+        self._file = file
+        self._directed = _DIRECTIONS.get(plain_extension(file))
+        self._first_id: int | None = None  # settled by the first graph with an edge
+
+    def graph(self, name: str | None, body: list[_Line]) -> Graph:
+        lines = iter(body)
+        vertex_count = _count(lines, "vertex")
+        check_vertex_count(vertex_count)
+        labels = [text for _, text in islice(lines, vertex_count)]
+        _check_promise(vertex_count, len(labels), "vertices")
+        edge_count = _count(lines, "edge")
+        edges = [_edge(*line) for line in lines]
+        _check_promise(edge_count, len(edges), "edges")
+        if self._first_id is None and edges:
+            ends = {end for u, v, _ in edges for end in (u, v)}
+            self._first_id = int(0 not in ends and vertex_count in ends)
+            if self._first_id:
+                log.warning("%s: the first graph counts its vertices from 1, so all are read so", self._file)
+        first = self._first_id or 0
+        structure = self.labeller.numbered(list(range(first, first + vertex_count)), labels, edges)
+        return Graph(structure.vertices, structure.edges, name, keys=structure.keys, directed=self._directed)
+
+
+def _count(lines: Iterator[_Line], kind: str) -> int:
+    number, text = next(lines, (0, ""))
+    if _COUNT.fullmatch(text) is None:
+        found = f"line {number} has {text[:60]!r}" if text else "the graph ends"
+        raise InputError(f"{found} where the {kind} count belongs; check the counts")
+    return int(text)
+
+
+def _check_promise(promised: int, found: int, things: str) -> None:
+    if promised != found:
+        raise InputError(f"the graph promises {promised:,} {things} but {found:,} follow; correct the count")
+
+
+def _edge(number: int, text: str) -> tuple[int, int, str]:
+    match = _EDGE.fullmatch(text)
+    if match is None:
+        raise InputError(f"line {number} has {text[:60]!r} where an edge belongs; write 'A B' or 'A B LABEL'")
+    return int(match[1]), int(match[2]), match[3] or ""

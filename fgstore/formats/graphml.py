@@ -1,0 +1,234 @@
+"""Reads GraphML. A document type declaration is refused, so no entity is ever defined or fetched."""
+
+from __future__ import annotations
+
+import json
+import re
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from functools import partial
+from itertools import chain
+from typing import Any, NamedTuple
+from xml.parsers import expat
+
+from fgstore.attributes import Labeller
+from fgstore.errors import InputError
+from fgstore.formats.graphml_writing import EXTRAS, typed_ids, write
+from fgstore.formats.json_values import untagged
+from fgstore.formats.options import ReadOptions
+from fgstore.formats.records import accepted, labeller_for
+from fgstore.formats.source import Source
+from fgstore.graph import Graph
+
+__all__ = ["read_graphs", "recognises", "write"]
+
+_MOST_DEPTH = 100
+_START = re.compile(r"\s*<(\?xml|!--|!DOCTYPE|(\w+:)?graphml)")
+_TRUTH = {"true": True, "1": True, "false": False, "0": False}
+_TYPES: dict[str, Any] = {"int": int, "long": int, "float": float, "double": float}
+
+
+class _Key(NamedTuple):
+    name: str | None  # None for yEd's drawing instructions
+    type: str
+
+
+@dataclass
+class _Record:
+    """A <graph> as it was written."""
+
+    line: int
+    id: str | None
+    directed: bool | None
+    data: dict[str, Any]
+    nodes: list[tuple[str, dict[str, Any]]] = field(default_factory=list)
+    edges: list[tuple[str, str, dict[str, Any]]] = field(default_factory=list)
+    directions: set[bool | None] = field(default_factory=set)
+    fault: str | None = None
+
+
+def recognises(head: str) -> bool:
+    return _START.match(head) is not None
+
+
+def read_graphs(source: Source, options: ReadOptions) -> Iterator[Graph]:
+    document, labeller = _Document(source, options.vertex_label == "id"), labeller_for(options)
+    for chunk in chain(source.chunks(), [None]):
+        for record in document.feed(chunk):
+            yield from accepted(source.place(record.line), options, partial(_graph, record, labeller))
+    labeller.finish(source.name)
+
+
+class _Document:
+    def __init__(self, source: Source, id_is_label: bool) -> None:
+        self._source = source
+        self._id_is_label = id_is_label
+        self._parser = expat.ParserCreate("UTF-8")  # whatever is declared, the source has decoded it
+        self._parser.buffer_text = True
+        self._parser.StartDoctypeDeclHandler = self._refuse_doctype
+        self._parser.StartElementHandler = self._start
+        self._parser.EndElementHandler = self._end
+        self._parser.CharacterDataHandler = self._characters
+        self._started = False
+        self._lines_before = 0
+        self._keys: dict[str, _Key] = {}
+        self._defaults: dict[str, dict[str, Any]] = {"graph": {}, "node": {}, "edge": {}}
+        # The open elements: each one's tag, its XML attributes, and where the <data> in it go.
+        self._open: list[tuple[str, dict[str, str], dict[str, Any]]] = []
+        self._text: list[str] = []
+        self._record: _Record | None = None
+        self._done: list[_Record] = []
+
+    def feed(self, chunk: bytes | None) -> list[_Record]:
+        """The graphs that the chunk completes. None ends the input."""
+        text = chunk or b""
+        if not self._started:  # expat refuses blank lines above the declaration
+            stripped = text.lstrip()
+            self._lines_before += text.count(b"\n", 0, len(text) - len(stripped))
+            text, self._started = stripped, bool(stripped)
+        try:
+            self._parser.Parse(text, chunk is None)
+        except expat.ExpatError as error:
+            raise self._unusable(
+                f"this is not well-formed XML ({expat.ErrorString(error.code)}); correct it"
+            ) from None
+        done, self._done = self._done, []
+        return done
+
+    def _line(self) -> int:
+        return self._lines_before + self._parser.CurrentLineNumber
+
+    def _unusable(self, problem: str) -> InputError:
+        return InputError(f"{self._source.place(self._line())}: {problem}")
+
+    def _refuse_doctype(self, *_: object) -> None:
+        raise self._unusable("DTDs and entities are not read; remove the <!DOCTYPE> declaration")
+
+    def _fault(self, problem: str) -> None:
+        if self._record is None:
+            raise self._unusable(problem)
+        self._record.fault = self._record.fault or f"on line {self._line()}, {problem}"
+
+    def _start(self, name: str, attributes: dict[str, str]) -> None:
+        tag = name.rpartition(":")[2]
+        if not self._open and tag != "graphml":
+            raise self._unusable(f"this XML is a <{tag[:60]}> document; save it as GraphML")
+        if len(self._open) > _MOST_DEPTH:
+            raise self._unusable(f"elements are nested more than {_MOST_DEPTH} deep; flatten them")
+        parent, _, data = self._open[-1] if self._open else ("", {}, {})
+        if parent in ("data", "foreign", "drawn label"):
+            tag = "drawn label" if tag in ("NodeLabel", "EdgeLabel") else "foreign"
+        elif tag in self._defaults:
+            data = dict(self._defaults[tag])
+            self._start_part(tag, attributes, data)
+        elif tag == "key":
+            drawing = "yfiles.type" in attributes
+            key = attributes.get("id", "")
+            self._keys[key] = _Key(
+                None if drawing else attributes.get("attr.name", key), attributes.get("attr.type", "")
+            )
+        elif tag in ("hyperedge", "locator"):
+            self._fault(f"there is a <{tag}>, which fgstore does not hold; replace it")
+        elif tag == "port":
+            data = {}
+        self._open.append((tag, attributes, data))
+        self._text.clear()
+
+    def _start_part(self, tag: str, attributes: dict[str, str], data: dict[str, Any]) -> None:
+        record = self._record
+        if tag == "graph" and len(self._open) == 1:
+            default = attributes.get("edgedefault", "").strip().lower()
+            directed = {"directed": True, "undirected": False}.get(default)
+            self._record = _Record(self._line(), attributes.get("id"), directed, data)
+            if default and directed is None:
+                self._fault(f"edgedefault is {default[:60]!r}; write directed or undirected")
+        elif record is None or tag == "graph":
+            self._fault(f"a <{tag}> is nested or out of place; put nodes and edges in top-level graphs")
+        elif tag == "node" and "id" in attributes:
+            if self._id_is_label:
+                data["id"] = attributes["id"]
+            record.nodes.append((attributes["id"], data))
+        elif tag == "edge" and "source" in attributes and "target" in attributes:
+            record.edges.append((attributes["source"], attributes["target"], data))
+            own = attributes.get("directed")
+            record.directions.add(record.directed if own is None else self._typed(own, "boolean"))
+        else:
+            self._fault("a node lacks its id, or an edge its source or target; add it")
+
+    def _characters(self, text: str) -> None:
+        if self._open[-1][0] in ("data", "default", "drawn label"):
+            self._text.append(text)
+
+    def _end(self, _: str) -> None:
+        tag, attributes, data = self._open.pop()
+        if tag == "data":
+            key_id = attributes.get("key", "")
+            self._keep(self._keys.get(key_id) or _Key(key_id, ""), data)
+        elif tag == "default" and self._open[-1][0] == "key":
+            declared = self._open[-1][1]
+            for kind, defaults in self._defaults.items():
+                if declared.get("for", "all") in (kind, "all"):
+                    self._keep(self._keys[declared.get("id", "")], defaults)
+        elif tag == "drawn label" and (label := "".join(self._text).strip()):
+            data.setdefault("label", label)
+        elif tag == "graph" and len(self._open) == 1 and self._record is not None:
+            self._done.append(self._record)
+            self._record = None
+
+    def _keep(self, key: _Key, data: dict[str, Any]) -> None:
+        if key.name is not None:
+            data[key.name] = self._typed("".join(self._text), key.type)
+
+    def _typed(self, text: str, kind: str) -> Any:
+        if kind != "boolean" and kind not in _TYPES:
+            return text
+        if not text.strip():
+            return None
+        try:
+            return _TRUTH[text.strip().lower()] if kind == "boolean" else _TYPES[kind](text)
+        except (KeyError, ValueError):
+            self._fault(f"{text[:60]!r} is not of type {kind}; correct it")
+            return None
+
+
+def _graph(record: _Record, labeller: Labeller) -> Graph:
+    if record.fault is not None:
+        raise InputError(record.fault)
+    if len(record.directions) > 1:
+        raise InputError("the graph mixes directed and undirected edges; make them all of one kind")
+    vertices, edges, ids = labeller.labelled(record.nodes, record.edges)
+    properties = record.data
+    extras = _extras(properties.pop(EXTRAS, "{}"))
+    name = properties.pop("name", record.id)
+    if extras.get("escaped"):
+        vertices = [_unescaped(label) for label in vertices]
+        edges = [(u, v, _unescaped(label)) for u, v, label in edges]
+    return Graph(
+        vertices,
+        edges,
+        extras.get("name", name),
+        properties | extras.get("properties", {}),
+        keys=extras.get("keys") or typed_ids(ids or []),
+        directed=next(iter(record.directions), record.directed),
+        molecule=extras.get("molecule"),
+    )
+
+
+def _extras(text: object) -> dict[str, Any]:
+    kinds = {"escaped": bool, "name": str, "molecule": str, "properties": dict, "keys": list}
+    extras = _parsed(text)
+    if not isinstance(extras, dict) or not all(isinstance(v, kinds.get(k, ())) for k, v in extras.items()):
+        raise InputError(f"the {EXTRAS} attribute is damaged; export the graph again")
+    return extras
+
+
+def _unescaped(label: str) -> str:
+    return str(_parsed(f'"{label}"'))
+
+
+def _parsed(text: Any) -> object:
+    try:
+        value = json.loads(text)
+    except (TypeError, ValueError, RecursionError):
+        raise InputError(f"text that {EXTRAS} marks as JSON is not; export the graph again") from None
+    return {k: untagged(v) for k, v in value.items()} if isinstance(value, dict) else value

@@ -1,0 +1,43 @@
+"""Node-link JSON: one object, an array of them, or one after another."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterable, Iterator
+from functools import partial
+from itertools import chain, islice, repeat
+from typing import BinaryIO
+
+from fgstore.formats import node_link
+from fgstore.formats.json_stream import JsonStream
+from fgstore.formats.options import ReadOptions
+from fgstore.formats.output import write_records
+from fgstore.formats.records import accepted, labeller_for
+from fgstore.formats.source import Source
+from fgstore.graph import Graph
+
+_START = re.compile(r'\s*(\{\s*["}]|\[\s*[{\]])')
+
+
+def recognises(head: str) -> bool:
+    return _START.match(head) is not None
+
+
+def read_graphs(source: Source, options: ReadOptions) -> Iterator[Graph]:
+    labeller = labeller_for(options)
+    for place, value in JsonStream(source, options).values():
+        yield from accepted(
+            place, options, partial(node_link.graph_of, value, labeller, options.vertex_label == "id")
+        )
+    labeller.finish(source.name)
+
+
+def write(graphs: Iterable[Graph], stream: BinaryIO) -> None:
+    """One graph is an object, which is what NetworkX reads; any other number is an array."""
+    rest = iter(graphs)
+    first = list(islice(rest, 2))
+    is_array = len(first) != 1
+    separators = chain([""], repeat(",\n"))
+    stream.write(b"[\n" if is_array else b"")
+    write_records(chain(first, rest), stream, lambda graph: next(separators) + node_link.text_of(graph))
+    stream.write(b"\n]\n" if is_array else b"\n")

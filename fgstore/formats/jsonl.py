@@ -1,0 +1,17 @@
+"""JSON Lines: a node-link object a line. It holds all that a store keeps of a graph."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from typing import BinaryIO
+
+from fgstore.formats import node_link
+from fgstore.formats.json import read_graphs, recognises
+from fgstore.formats.output import write_records
+from fgstore.graph import Graph
+
+__all__ = ["read_graphs", "recognises", "write"]
+
+
+def write(graphs: Iterable[Graph], stream: BinaryIO) -> None:
+    write_records(graphs, stream, lambda graph: node_link.text_of(graph) + "\n")

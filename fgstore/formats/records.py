@@ -1,0 +1,36 @@
+"""What the readers that make one Graph at a time share."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator
+
+from fgstore.attributes import Labeller, UnsettledLabelError
+from fgstore.errors import InputError
+from fgstore.formats.options import ReadOptions
+from fgstore.graph import Graph, edges_in_store
+
+
+def labeller_for(options: ReadOptions) -> Labeller:
+    return Labeller(options.vertex_label, options.edge_label, options.drop_self_loops)
+
+
+def accepted(place: str, options: ReadOptions, make: Callable[[], Graph]) -> Iterator[Graph]:
+    """The graph that `make` gives, or nothing if it is a bad record and those are skipped."""
+    try:
+        graph = make()
+        if graph.directed is None and options.directed is not None:
+            edges_in_store(graph, options.directed)  # opposite arcs may disagree on their label
+    except UnsettledLabelError as error:
+        raise InputError(f"{place}: {error}") from None
+    except InputError as error:
+        options.reject(place, str(error))
+        return
+    if graph.directed and options.directed is False:
+        raise InputError(
+            f"{place}: the graph is directed but the store is not; use a store made with ingest --directed"
+        )
+    if graph.directed is False and options.directed:
+        raise InputError(
+            f"{place}: the graph is undirected but the store is directed; use an undirected store"
+        )
+    yield graph

@@ -1,0 +1,140 @@
+"""TUDataset: one block-diagonal adjacency matrix, with files that give each vertex its graph and label."""
+
+from __future__ import annotations
+
+import re
+from array import array
+from bisect import bisect_left
+from collections.abc import Iterator
+from contextlib import suppress
+from functools import partial
+from itertools import islice, repeat
+from operator import itemgetter
+from typing import Any
+
+from fgstore.attributes import Labeller, check_vertex_count
+from fgstore.errors import InputError
+from fgstore.formats.options import ReadOptions, log
+from fgstore.formats.records import accepted, labeller_for
+from fgstore.formats.tu_files import Dataset
+from fgstore.graph import Edge, Graph
+
+_ID = re.compile(r"[0-9]{1,18}")
+_ARC = re.compile(r"([0-9]{1,18})[\s,;]+([0-9]{1,18})")
+_PROPERTIES = {"graph_labels": "class", "graph_attributes": "attributes"}
+
+
+def recognises(head: str) -> bool:
+    return False  # no single text is a data set
+
+
+def read_graphs(dataset: Dataset, options: ReadOptions) -> Iterator[Graph]:
+    ids, last_vertices = _graph_bounds(dataset)
+    labels = _column(dataset, "node_labels", last_vertices[-1], "vertices")
+    columns = {
+        name: _column(dataset, part, len(ids), "graphs")
+        for part, name in _PROPERTIES.items()
+        if dataset.has(part)
+    }
+    labeller, one_way = labeller_for(options), 0
+    for position, edges in enumerate(_edges_by_graph(dataset, last_vertices)):
+        keys = list(range(last_vertices[position] + 1, last_vertices[position + 1] + 1))
+        properties = {name: _value(next(column)) for name, column in columns.items()}
+        make = partial(
+            _graph, labeller, keys, list(islice(labels, len(keys))), edges, str(ids[position]), properties
+        )
+        yield from accepted(f"{dataset.name}: graph {ids[position]}", options, make)
+        pairs = {(u, v) for u, v, _ in edges}
+        one_way += sum((v, u) not in pairs for u, v in pairs)
+    labeller.finish(dataset.name)
+    if one_way and not options.directed:
+        log.warning(
+            "%s: edges listed in one direction only (%s) lose it in an undirected store; "
+            "ingest --directed keeps it",
+            dataset.name,
+            f"{one_way:,}",
+        )
+
+
+def _graph(
+    labeller: Labeller,
+    keys: list[int],
+    labels: list[str],
+    edges: list[Edge],
+    name: str,
+    properties: dict[str, Any],
+) -> Graph:
+    structure = labeller.numbered(keys, labels, edges)
+    return Graph(structure.vertices, structure.edges, name, properties, keys=structure.keys)
+
+
+def _graph_bounds(dataset: Dataset) -> tuple[array[int], array[int]]:
+    """Each graph's id; and 0, followed by the id of each graph's last vertex."""
+    ids, last_vertices = array("q"), array("q", [0])
+    for number, text in dataset.rows("graph_indicator"):
+        try:
+            if _ID.fullmatch(text) is None:
+                raise InputError(f"{text[:60]!r} is not the id of a graph; write one integer a line")
+            if not ids or int(text) > ids[-1]:
+                ids.append(int(text))
+                last_vertices.append(last_vertices[-1])
+            elif int(text) < ids[-1]:
+                raise InputError(f"graph {text} follows graph {ids[-1]}; number the vertices graph by graph")
+            last_vertices[-1] += 1
+            check_vertex_count(last_vertices[-1] - last_vertices[-2])
+        except InputError as error:
+            raise InputError(f"{dataset.file('graph_indicator')}:{number}: {error}") from None
+    return ids, last_vertices
+
+
+def _column(dataset: Dataset, part: str, expected: int, things: str) -> Iterator[str]:
+    """A value for each thing. Rows pair up by position, so a wrong count spoils all and is found first."""
+    if not dataset.has(part):
+        return repeat("", expected)
+    found = sum(1 for _ in dataset.rows(part))
+    if found != expected:
+        raise InputError(
+            f"{dataset.file(part)}: it has {found:,} rows for {expected:,} {things}; give each one row"
+        )
+    return map(itemgetter(1), dataset.rows(part))
+
+
+def _arcs(dataset: Dataset, last_vertices: array[int]) -> Iterator[tuple[int, int, int]]:
+    """For each row, the position of its first vertex's graph, and its two vertices."""
+    for number, text in dataset.rows("A"):
+        match = _ARC.fullmatch(text)
+        if match is None or not 1 <= int(match[1]) <= last_vertices[-1]:
+            raise InputError(
+                f"{dataset.file('A')}:{number}: {text[:60]!r} is not an edge; "
+                f"write two vertex ids from 1 to {last_vertices[-1]}"
+            )
+        u = int(match[1])
+        yield bisect_left(last_vertices, u) - 1, u, int(match[2])
+
+
+def _edges_by_graph(dataset: Dataset, last_vertices: array[int]) -> Iterator[list[Edge]]:
+    count, in_order, previous = 0, True, 0
+    for position, _, _ in _arcs(dataset, last_vertices):
+        count, in_order, previous = count + 1, in_order and position >= previous, position
+    rows: Iterator[tuple[tuple[int, int, int], str]] = zip(
+        _arcs(dataset, last_vertices), _column(dataset, "edge_labels", count, "edges"), strict=False
+    )
+    if not in_order:
+        log.warning(
+            "%s: the rows are not in the order of their graphs, so all are held in memory", dataset.file("A")
+        )
+        rows = iter(sorted(rows))
+    row = next(rows, None)
+    for position in range(len(last_vertices) - 1):
+        edges = []
+        while row is not None and row[0][0] == position:
+            edges.append((row[0][1], row[0][2], row[1]))
+            row = next(rows, None)
+        yield edges
+
+
+def _value(text: str) -> int | float | str:
+    for kind in (int, float):
+        with suppress(ValueError):
+            return kind(text)
+    return text
