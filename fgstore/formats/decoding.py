@@ -58,8 +58,8 @@ class Decoder:
             text = self._decoder.decode(chunk or b"", final=chunk is None).encode()
         except UnicodeDecodeError as error:
             good = error.object[: error.start]
-            # After a sound UTF-8 character a bad byte is damage, not a code page.
-            if self._may_assume and good.isascii():
+            # Beside a sound UTF-8 character a bad byte is damage, not a code page.
+            if self._may_assume and error.object.decode(errors="ignore").isascii():
                 return self._assume(error.object, error.start)
             return self._before_damage(good), False
         except UnicodeError:

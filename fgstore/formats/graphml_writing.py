@@ -109,5 +109,5 @@ def _xml(text: str) -> str:
     return text.translate(_ESCAPES)
 
 
-def _escaped(label: str) -> str:
-    return _xml(json_text(label, ascii_only=True)[1:-1])
+def _escaped(text: str) -> str:
+    return _xml(json_text(text, ascii_only=True)[1:-1])

@@ -58,10 +58,11 @@ def test_standard_input(monkeypatch):
         (b"t # \xc3\xa9\nv 0 \xc3", "input:2: the bytes here are not UTF-8"),
         (b"t # 0\nv 0 C\n\0\0", "input:3: the bytes here are not UTF-8"),
         ("t # 0\nv 0 C".encode("utf-16")[:-1], "input:2: the bytes here are not UTF-16"),
+        (b"t # \x96\nv 0 caf\xc3\xa9\n", "input:1: the bytes here are not UTF-8"),
         (b"PK\x03\x04", "input: this is a zip archive"),
         (b"\n<html>", "input:2: cannot tell the format"),
     ],
-    ids=["mixed encodings", "cut character", "zeros", "cut UTF-16", "zip", "unknown"],
+    ids=["mixed encodings", "cut character", "zeros", "cut UTF-16", "stray byte", "zip", "unknown"],
 )
 def test_unusable_files_stop_even_when_skipping(saved, data, message):
     with pytest.raises(InputError, match=message):

@@ -25,9 +25,13 @@ def main() -> int:
     parser.add_argument("--seconds", type=float, default=60, help="how long to run (default: 60)")
     parser.add_argument("--seed", type=int, default=0)
     parser.add_argument("--first", type=int, default=0, help="the trial to start at, to repeat a failure")
+    parser.add_argument(
+        "--without", action="append", default=[], metavar="EXT", help="such as .sdf; repeatable"
+    )
     arguments = parser.parse_args()
     logging.disable(logging.WARNING)
-    starts, folder = samples(), Path(tempfile.mkdtemp(prefix="fgstore-fuzz-"))
+    starts = [files for files in samples() if Path(next(iter(files))).suffix not in arguments.without]
+    folder = Path(tempfile.mkdtemp(prefix="fgstore-fuzz-"))
     print(f"After a crash or a hang, the input is in {folder}", flush=True)
     trial, loaded, deadline = arguments.first, 0, time.monotonic() + arguments.seconds
     while time.monotonic() < deadline:
@@ -36,7 +40,7 @@ def main() -> int:
             loaded += _trial(starts, folder, Random(f"{arguments.seed}/{trial}"))
         except Exception:
             traceback.print_exc()
-            print(f"Failed. Repeat it with --seed {arguments.seed} --first {trial}")
+            print(f"Failed. Repeat it by adding --seed {arguments.seed} --first {trial}")
             return 1
         trial += 1
     shutil.rmtree(folder)
