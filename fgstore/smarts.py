@@ -128,6 +128,10 @@ def _atom_primitive(text: str) -> _Meaning | None:
     if text.startswith("$(") and (inner := _parse(text[2:-1])) is not None and inner.GetNumAtoms():
         first = _meaning(_atom_expression(inner.GetAtomWithIdx(0)), _atom_primitive, _all_atoms())
         return _Meaning(first.admits, False, ((text[2:-1],),))
+    if ring := re.fullmatch(r"[rk]([3-9])", text):  # the molecule has a cycle of that length
+        return _Meaning(_all_atoms(), False, (("*1" + "~*" * (int(ring[1]) - 1) + "~1",),))
+    if bonds := re.fullmatch(r"[xD]([4-9])", text):  # and here an atom with that many neighbours
+        return _Meaning(_all_atoms(), False, (("*" + "(~*)" * int(bonds[1]),),))
     admits = _atom_primitives().get(text)
     return None if admits is None else _Meaning(admits, True)
 
@@ -135,13 +139,13 @@ def _atom_primitive(text: str) -> _Meaning | None:
 def _atom(admits: frozenset[tuple[str, bool]]) -> Atom:
     def choice(kind: bool) -> Choice:
         symbols = frozenset(symbol for symbol, aromatic in admits if aromatic == kind)
-        return ANY if len(symbols) == len(_symbols()) else symbols
+        return ANY if len(symbols) == len(element_symbols()) else symbols
 
     return Atom(choice(False), choice(True))
 
 
 @cache
-def _symbols() -> list[str]:
+def element_symbols() -> list[str]:
     """By atomic number."""
     table = molecules.load_rdkit().Chem.GetPeriodicTable()
     return [table.GetElementSymbol(number) for number in range(119)]
@@ -149,7 +153,7 @@ def _symbols() -> list[str]:
 
 @cache
 def _all_atoms() -> frozenset[tuple[str, bool]]:
-    return frozenset((symbol, aromatic) for symbol in _symbols() for aromatic in (False, True))
+    return frozenset((symbol, aromatic) for symbol in element_symbols() for aromatic in (False, True))
 
 
 @cache
@@ -157,8 +161,8 @@ def _atom_primitives() -> dict[str, frozenset[tuple[str, bool]]]:
     """Those that speak only of the element and aromaticity. RDKit writes other elements by number."""
     primitives = {"*": _all_atoms()}
     for text, kind in (("A", False), ("a", True)):
-        primitives[text] = frozenset((symbol, kind) for symbol in _symbols())
-    for number, symbol in enumerate(_symbols()):
+        primitives[text] = frozenset((symbol, kind) for symbol in element_symbols())
+    for number, symbol in enumerate(element_symbols()):
         primitives[f"#{number}"] = frozenset({(symbol, False), (symbol, True)})
     for symbol in ("B", "C", "N", "O", "F", "P", "S", "Cl", "Br", "I"):
         primitives[symbol] = frozenset({(symbol, False)})

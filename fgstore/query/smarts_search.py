@@ -6,11 +6,11 @@ from collections.abc import Callable
 
 import numpy as np
 
-from fgstore import molecules
 from fgstore.errors import InputError
 from fgstore.native import kernels
 from fgstore.query.question import Shape
 from fgstore.query.search import UNLIMITED, Containing, Filtered, Search, either
+from fgstore.query.smarts_judge import Judge
 from fgstore.smarts import Requirement, Smarts, pattern_of, requirement_of
 from fgstore.storage import details
 from fgstore.storage.manifest import NAME_LISTS
@@ -27,8 +27,8 @@ class SmartsSearch(Search):
 
     def __init__(self, view: View, smarts: Smarts, search_for: SearchFor, control: kernels.Control) -> None:
         self._view, self._control = view, control
-        self._pattern = pattern_of(smarts)
-        requirement = requirement_of(self._pattern)
+        self._judge = Judge(smarts, view.snapshot.edge_table)
+        requirement = requirement_of(pattern_of(smarts))
         self._sufficient = requirement.sufficient
         self._required = _Required(requirement, search_for)
 
@@ -36,7 +36,7 @@ class SmartsSearch(Search):
         return None, either(self._required.candidates(run), self._unusual(run))
 
     def verify(self, run: Run, candidates: kernels.IdSet, wanted: int) -> tuple[kernels.IdSet, int]:
-        unusual, reader = self._unusual(run), self._view.reader
+        unusual = self._unusual(run)
         matches: list[int] = []
         tested = 0
         for part in candidates.split(_CANDIDATES_PER_STEP):
@@ -51,7 +51,7 @@ class SmartsSearch(Search):
                 if unsettled is None or member in unsettled:
                     if self._control.timed_out:
                         return _set_of(matches), tested
-                    if not self._judge(run.first_id + member, reader.record(run.details, member)):
+                    if not self._matches(run, member):
                         continue
                 matches.append(member)
                 if len(matches) == wanted:
@@ -64,15 +64,15 @@ class SmartsSearch(Search):
         lists = [details.WITHOUT_MOLECULE, details.WITH_UNUSUAL_MOLECULE]
         return kernels.unite_lists(self._view.reader, run.lists(NAME_LISTS), lists)
 
-    def _judge(self, graph_id: int, record: bytes) -> bool:
-        text = details.extras_of(record).get("molecule")
+    def _matches(self, run: Run, member: int) -> bool:
+        reader, graph_id = self._view.reader, run.first_id + member
+        text = details.extras_of(reader.record(run.details, member)).get("molecule")
         if text is None:
             raise InputError(
                 f"SMARTS needs molecules, but graph {graph_id} of {self._view.path} was loaded as a plain "
                 "graph; load the store from SMILES, SDF or CSV, or ask with --smiles"
             )
-        with molecules.quiet_rdkit():
-            return bool(molecules.to_rdkit(text).HasSubstructMatch(self._pattern))
+        return self._judge.matches(text, reader.record(run.adjacency, member))
 
 
 class _Required:

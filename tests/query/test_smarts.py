@@ -3,6 +3,9 @@ from pathlib import Path
 import pytest
 
 import fgstore
+from fgstore.batch import Batch
+from fgstore.query.smarts_judge import Judge
+from fgstore.storage.edge_table import EdgeTable
 
 Chem = pytest.importorskip("rdkit.Chem")
 
@@ -90,3 +93,19 @@ def test_a_graph_without_a_molecule_is_an_error_even_if_it_could_not_match(tmp_p
             store.query(fgstore.Smarts("CO"))
         store.delete(1)
         assert store.query(fgstore.Smarts("CO")).ids.tolist() == [0]
+
+
+@pytest.mark.parametrize(
+    ("smiles", "respelled"),
+    [
+        ("C1=CNC=C1", "[cH]1:[cH]:[nH]:[cH]:[cH]:1"),
+        ("c1ccccc1c1ccsc1", "c1:c:c:c:c:c:1-c1:c:c:s:c:1"),
+        ("F/C=C\\[13CH2-].[Na+]", "F-C=C-[13CH2-].[Na+]"),
+        ("CN(=O)=O", None),  # sanitising moves a bond and adds charges
+        ("[H]OC", None),  # and here removes an atom
+    ],
+)
+def test_only_aromaticity_is_respelled(smiles, respelled):
+    table = EdgeTable(directed=False)
+    (record,), _ = table.encode(Batch.of([fgstore.Graph.from_smiles(smiles)], False), intern=True)
+    assert Judge(fgstore.Smarts("C"), table)._labels.respell(smiles, record) == respelled

@@ -1,8 +1,12 @@
+#include <nanobind/stl/array.h>
+#include <nanobind/stl/unordered_map.h>
+
 #include <utility>
 
 #include "bindings/common.hpp"
 #include "edge_types.hpp"
 #include "list_table.hpp"
+#include "respell.hpp"
 
 namespace fgstore {
 namespace {
@@ -84,6 +88,13 @@ Output<uint32_t> types_from(const EdgeTypes& types, uint32_t first) {
   return to_array(std::move(flat));
 }
 
+std::optional<std::string> respell(const MoleculeLabels& labels, const std::string& smiles,
+                                   const nb::bytes& record) {
+  Graph graph;
+  graph.decode(view_of(record));
+  return respell_smiles(smiles, graph, labels);
+}
+
 void add_types(EdgeTypes& types, const nb::bytes& flat) {
   for (size_t at = 0; at < flat.size() / sizeof(EdgeType); ++at)
     types.intern(load<EdgeType>(flat.c_str(), at));
@@ -95,6 +106,11 @@ void bind_graphs(nb::module_& module) {
   module.def("encode_graphs", encode_graphs, "sizes"_a, "vertices"_a, "edges"_a, "vertex_numbers"_a,
              "edge_numbers"_a, "directed"_a);
   module.def("decode_graph", decode_graph, "record"_a, "directed"_a);
+
+  nb::class_<MoleculeLabels>(module, "MoleculeLabels")
+      .def(nb::init<std::unordered_map<std::string, uint32_t>, std::array<uint32_t, 4>>(), "elements"_a,
+           "bonds"_a)
+      .def("respell", respell, "smiles"_a, "record"_a);
 
   nb::class_<EdgeTypes>(module, "EdgeTypes")
       .def(nb::init<>())
