@@ -195,7 +195,10 @@ def _as_written(smiles: str) -> Any:
 
 
 def _flaw(molecule: Any) -> str:
-    problems = load_rdkit().Chem.DetectChemistryProblems(molecule)
+    try:
+        problems = load_rdkit().Chem.DetectChemistryProblems(molecule)
+    except RuntimeError:  # one of RDKit's own invariants, such as a valence too large for it to count
+        problems = ()
     return " ".join(problems[0].Message().split()) if problems else "no reason given"
 
 

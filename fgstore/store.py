@@ -17,7 +17,7 @@ from fgstore.errors import DamageError, InputError, QueryTimeoutError, StoreErro
 from fgstore.formats.options import Reading, ReadOptions
 from fgstore.graph import Graph
 from fgstore.maintenance import checkpoint, compaction, info, updates
-from fgstore.maintenance.building import plan_builds
+from fgstore.maintenance.building import build_parameters, plan_builds
 from fgstore.maintenance.check import Check
 from fgstore.maintenance.sources import Path, Source, batches_of
 from fgstore.mining.growth import Job
@@ -143,6 +143,10 @@ class Store:
         sigma: float | None = None,
         delta: float | None = None,
         max_edges: int | None = None,
+        discriminative_ratio: float | None = None,
+        decision_factor: float | None = None,
+        importance: str | None = None,
+        bloom_bits: int | None = None,
         memory: int | str | None = None,
         threads: int | None = None,
         **reading: Unpack[Reading],
@@ -152,7 +156,9 @@ class Store:
         With `index=False` nothing is built, and the indexes that exist are kept current. Other keywords say
         how to read the source, as for `fgstore.read`.
         """
-        parameters = {"sigma": sigma, "delta": delta, "max_edges": max_edges}
+        parameters = build_parameters(
+            sigma, delta, max_edges, discriminative_ratio, decision_factor, importance, bloom_bits
+        )
         ids = self._ingest(
             source,
             index,
@@ -170,6 +176,10 @@ class Store:
         sigma: float | None = None,
         delta: float | None = None,
         max_edges: int | None = None,
+        discriminative_ratio: float | None = None,
+        decision_factor: float | None = None,
+        importance: str | None = None,
+        bloom_bits: int | None = None,
         memory: int | str | None = None,
         threads: int | None = None,
     ) -> None:
@@ -177,9 +187,13 @@ class Store:
 
         An index keeps its stored parameters unless any is given. With `sigma`, every frequent subgraph of
         up to `max_edges` is indexed; without, those at 5% up to the size that a budget of work allows.
+        `discriminative_ratio` is the method "fingerprint"'s, and the three after it are "vfm"'s.
         """
+        parameters = build_parameters(
+            sigma, delta, max_edges, discriminative_ratio, decision_factor, importance, bloom_bits
+        )
         with self._write(self._with(memory, threads)) as writer:
-            builds = plan_builds(writer.snapshot, method, sigma=sigma, delta=delta, max_edges=max_edges)
+            builds = plan_builds(writer.snapshot, method, **parameters)
             checkpoint.finish(writer, checkpoint.start(writer, builds), builds)
 
     def insert(

@@ -10,7 +10,7 @@ from fgstore import batch
 from fgstore.storage import draft
 from oracle import Plain, canonical
 
-METHODS = ("fg", "fg-classic", "adi", "scan")
+METHODS = ("fg", "fg-classic", "fingerprint", "vfm", "adi", "scan")
 
 either_direction = pytest.mark.parametrize("directed", [False, True], ids=["undirected", "directed"])
 every_method = pytest.mark.parametrize("method", METHODS)
@@ -34,6 +34,10 @@ def stored(graphs, run_graphs=None, **build):
                 patch.setattr(draft, "RUN_GRAPHS", run_graphs)
                 patch.setattr(batch, "BATCH_GRAPHS", run_graphs)
             store.ingest(map(as_graph, graphs), index=bool(build), **build)
+            if build and build.get("method", "fg") == "fg":
+                store.build(
+                    ["fingerprint", "vfm"], max_edges=4, discriminative_ratio=1.2, decision_factor=1.2
+                )
         yield store
 
 

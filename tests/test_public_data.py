@@ -7,6 +7,7 @@ from functools import cache
 import pytest
 
 import fgstore
+from fgstore.index.methods import INDEXES
 from stores import METHODS
 
 pytestmark = pytest.mark.public_data
@@ -43,14 +44,14 @@ def check_answers(store, folder, methods, every=1):
             assert found == (int(row["count"]), int(row["crc32"], 16)), (method, row)
 
 
-def check_patterns(store, folder, file, most_patterns=float("inf"), strategy=None):
+def check_patterns(store, folder, file, most_patterns=float("inf"), **how):
     rows = rows_of(folder / "mining-expected.tsv")
     assert {row["file"] for row in rows} == set(MINED)
     rows = [row for row in rows if row["file"] == file and int(row["patterns"]) <= most_patterns]
     assert rows
     store.ingest(folder / file, index=False)
     for row in rows:
-        patterns = store.mine(min_count=int(row["min_count"]), strategy=strategy, ids=False)
+        patterns = store.mine(min_count=int(row["min_count"]), ids=False, **how)
         supports, sizes = zip(*((p.support, len(p.graph.edges)) for p in patterns), strict=True)
         expected = [int(row[column]) for column in ("patterns", "sum_of_supports", "most_edges")]
         assert [len(supports), sum(supports), max(sizes)] == expected, row
@@ -59,11 +60,11 @@ def check_patterns(store, folder, file, most_patterns=float("inf"), strategy=Non
 @pytest.mark.parametrize("strategy", [None, "projections", "passes"])
 @pytest.mark.parametrize("file", MINED[:2])
 def test_the_smaller_mining_results(store, public_data, file, strategy):
-    check_patterns(store, public_data, file, 1000, strategy)
+    check_patterns(store, public_data, file, 1000, strategy=strategy)
 
 
 def test_a_sample_of_queries(store, public_data):
-    store.ingest(public_data / "aids10k/graphs.gspan.gz")
+    store.ingest(public_data / "aids10k/graphs.gspan.gz", method=list(INDEXES))
     check_answers(store, public_data / "aids10k", METHODS, every=100)
 
 
@@ -75,10 +76,10 @@ def test_every_mining_result(store, public_data, file):
 
 @pytest.mark.slow
 @pytest.mark.parametrize("name", MOLECULES + GENERAL)
-def test_every_query_by_the_default_index(store, public_data, name):
-    store.ingest(public_data / name / "graphs.gspan.gz")
-    check_answers(store, public_data / name, ["fg"])
-    check_answers(store, public_data / name, METHODS[1:], every=10)
+def test_every_query_by_every_index(store, public_data, name):
+    store.ingest(public_data / name / "graphs.gspan.gz", method=list(INDEXES))
+    check_answers(store, public_data / name, list(INDEXES))
+    check_answers(store, public_data / name, ["fg-classic", "adi", "scan"], every=10)
 
 
 @pytest.mark.slow
@@ -87,4 +88,22 @@ def test_every_query_by_the_default_index(store, public_data, name):
 @pytest.mark.parametrize("name", MOLECULES)
 def test_sigma_and_delta_never_change_an_answer(store, public_data, name, sigma, delta):
     store.ingest(public_data / name / "graphs.gspan.gz", sigma=sigma, delta=delta)
-    check_answers(store, public_data / name, METHODS, every=23)
+    check_answers(store, public_data / name, ["fg", "fg-classic", "adi", "scan"], every=23)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("name", MOLECULES)
+def test_every_query_after_updates(store, public_data, name):
+    graphs = list(fgstore.read(public_data / name / "graphs.gspan.gz"))
+    store.ingest(graphs[:-3000], method=list(INDEXES))
+    store.insert(graphs[-3000:-700])
+    for first in range(-700, 0, 100):
+        store.insert(graphs[first:][:100])
+    store.delete(store.insert(graphs[:300]))
+    check_answers(store, public_data / name, list(INDEXES))
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(("file", "most_patterns"), [(MINED[0], 22_758), ("aids10k/graphs.gspan.gz", 1_764)])
+def test_fsg_finds_the_same(store, public_data, file, most_patterns):
+    check_patterns(store, public_data, file, most_patterns, algorithm="fsg")

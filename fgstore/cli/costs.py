@@ -16,4 +16,5 @@ def reads_so_far(view: View) -> dict[str, Any]:
 
 def reads_in_words(stats: dict[str, Any]) -> str:
     parts = ", ".join(f"{structure} {blocks:,}" for structure, blocks in stats["reads"].items())
-    return f"{counted(stats['block_reads'], 'block read')} ({parts})"
+    misses = f", {stats['buffer_misses']:,} buffer misses" if "buffer_misses" in stats else ""
+    return f"{counted(stats['block_reads'], 'block read')} ({parts}){misses}"

@@ -12,6 +12,7 @@ import fgstore
 from fgstore.cli.progress import ProgressBar
 from fgstore.formats.table import FORMATS
 from fgstore.index.methods import INDEXES
+from fgstore.index.vfm_vertices import IMPORTANCE
 from fgstore.store import DEFAULT_WAIT, Store
 
 DEFAULT_MEMORY = "1G"
@@ -101,7 +102,8 @@ BuildSigma = Annotated[
         "--sigma",
         metavar="S",
         help="Index every subgraph that this share of the graphs contain, whatever the work.  "
-        "[default: 0.05, up to the size that a work budget allows]",
+        "[default: 0.05, up to the size that a work budget allows; "
+        "fingerprint 0.1 and vfm 0.02, always budgeted]",
     ),
 ]
 BuildDelta = Annotated[
@@ -114,6 +116,38 @@ BuildDelta = Annotated[
 ]
 BuildMaxEdges = Annotated[
     int | None, Option("--max-edges", metavar="K", help="Index no subgraph of more than K edges.")
+]
+BuildDiscriminativeRatio = Annotated[
+    float | None,
+    Option(
+        "--discriminative-ratio",
+        metavar="R",
+        help="For fingerprint: index a fragment that cuts its candidates R times.  [default: 2]",
+    ),
+]
+BuildDecisionFactor = Annotated[
+    float | None,
+    Option(
+        "--decision-factor",
+        metavar="R",
+        help="For vfm: index a feature where support falls R times.  [default: 2]",
+    ),
+]
+BuildImportance = Annotated[
+    str | None,
+    Option(
+        "--importance",
+        metavar="|".join(IMPORTANCE),
+        help="For vfm: what makes a vertex important.  [default: degree]",
+    ),
+]
+BuildBloomBits = Annotated[
+    int | None,
+    Option(
+        "--bloom-bits",
+        metavar="N",
+        help="For vfm: past N vertex labels, use a Bloom filter of N bits.  [default: 256]",
+    ),
 ]
 
 

@@ -16,6 +16,9 @@ Facts = dict[str, Any]
 _INDEX_FIGURES = {
     "sigma": "sigma",
     "delta": "delta",
+    "discriminative_ratio": "discriminative ratio",
+    "decision_factor": "decision factor",
+    "importance": "importance",
     "min_count": "least support",
     "frequent_subgraphs": "frequent subgraphs",
     "largest_subgraph": "edges in the largest",
@@ -23,6 +26,7 @@ _INDEX_FIGURES = {
     "nested_igis": "nested IGIs",
     "igi_levels": "IGI levels",
     "fragments": "rare fragments",
+    "features": "features",
     "graphs_at_build": "graphs at build",
 }
 
@@ -84,7 +88,8 @@ def _omissions(index: Facts) -> Iterator[str]:
     if index.get("cut_by_work_budget"):
         yield (
             f"the work budget cut the index at subgraphs of {counted(index['max_edges'], 'edge')}. Larger "
-            "queries are verified, so answers stay exact; `fgstore build --sigma` lifts the budget"
+            "queries are verified, so answers stay exact"
+            + ("; `fgstore build --sigma` lifts the budget" if "tcfgs" in index else "")
         )
     if unindexed := index.get("unindexed_graphs"):
         yield (

@@ -55,7 +55,7 @@ def build(job: Job, parameters: dict[str, Any], staging: Staging) -> Built:
     tree, fragment_edges = frequent, 0
     if fragment_count < min_count:
         threshold = max(2, round(fragment_count / sample.stride))
-        fragments, fragment_edges = sample.deepen(threshold, min(_FRAGMENT_EDGES, size_reached))
+        fragments, fragment_edges = sample.deepen([threshold], min(_FRAGMENT_EDGES, size_reached))
         tree = frequent.union(fragments)
     del sample
 

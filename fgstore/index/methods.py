@@ -6,7 +6,7 @@ from collections.abc import Callable
 from typing import Any, NamedTuple
 
 from fgstore.errors import InputError
-from fgstore.index import fg, fg_build
+from fgstore.index import fg, fg_build, fingerprint, vfm
 from fgstore.index.protocol import Built, Filter, Question
 from fgstore.index.tree_index import TreeIndex
 from fgstore.mining.growth import Job
@@ -39,11 +39,17 @@ def _every_graph(index: None, view: View, question: Question) -> Filter:
 
 INDEXES = {
     "fg": IndexKind(("sigma", "delta", "max_edges"), fg_build.check, fg_build.build, fg.FGIndex),
+    "fingerprint": IndexKind(
+        tuple(fingerprint.DEFAULTS), fingerprint.check, fingerprint.build, fingerprint.Fingerprint
+    ),
+    "vfm": IndexKind(tuple(vfm.DEFAULTS), vfm.check, vfm.build, vfm.VFM),
 }
 
 METHODS = {
     "fg": Method("fg", fg.FGIndex.plan),
     "fg-classic": Method("fg", fg.FGIndex.plan_classic),
+    "fingerprint": Method("fingerprint", fingerprint.Fingerprint.plan),
+    "vfm": Method("vfm", vfm.VFM.plan),
     "adi": Method(None, _edge_lists),
     "scan": Method(None, _every_graph),
 }

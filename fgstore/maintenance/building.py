@@ -3,17 +3,35 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
+from numbers import Integral
 from typing import Any
 
 from fgstore.errors import InputError
 from fgstore.index.methods import DEFAULT_INDEX, INDEXES, method_named
 from fgstore.mining.growth import Job
+from fgstore.mining.thresholds import as_fraction
 from fgstore.storage.draft import Draft
 from fgstore.storage.manifest import IndexEntry
 from fgstore.storage.snapshot import Snapshot
 from fgstore.storage.writer import Writer
 
 Builds = dict[str, dict[str, Any]]  # each index's parameters
+
+
+_PARAMETERS = (
+    "sigma",
+    "delta",
+    "max_edges",
+    "discriminative_ratio",
+    "decision_factor",
+    "importance",
+    "bloom_bits",
+)
+
+
+def build_parameters(*values: object) -> dict[str, Any]:
+    """Names the parameters of all indexes, given in the order that `Store.build` has them."""
+    return dict(zip(_PARAMETERS, values, strict=True))
 
 
 def plan_builds(snapshot: Snapshot, methods: str | Iterable[str] | None, **given: Any) -> Builds:
@@ -28,10 +46,7 @@ def plan_builds(snapshot: Snapshot, methods: str | Iterable[str] | None, **given
     for family in families or list(stored) or [DEFAULT_INDEX]:
         parameters = {name: given[name] for name in INDEXES[family].parameters if name in given}
         INDEXES[family].check(parameters)
-        parameters = {
-            name: int(value) if name == "max_edges" else float(str(value))
-            for name, value in parameters.items()
-        }
+        parameters = {name: _storable(value) for name, value in parameters.items()}
         builds[family] = parameters or (stored[family].parameters if family in stored else {})
     for name in given:
         if not any(name in INDEXES[family].parameters for family in builds):
@@ -51,6 +66,17 @@ def build_indexes(writer: Writer, draft: Draft, builds: Builds) -> None:
         draft.runs = [
             run.with_lists(family, lists) for run, lists in zip(draft.runs, built.lists, strict=True)
         ]
+
+
+def _storable(value: Any) -> int | float | str:
+    """A checked parameter as a plain value. A float goes through its text, since a float32 would widen."""
+    return (
+        value
+        if isinstance(value, str)
+        else int(value)
+        if isinstance(value, Integral)
+        else float(as_fraction(value) or 0)
+    )
 
 
 def _index_of(method: str) -> str:

@@ -18,14 +18,13 @@ _LEAST_STRIDE = 8
 
 
 def stream(
-    job: Job, min_count: int, max_edges: int, strategy: str | None, ids: bool
+    job: Job, order: EdgeOrder, min_count: int, max_edges: int, strategy: str | None, ids: bool
 ) -> Generator[kernels.Patterns, None, None]:
-    order = EdgeOrder.rare_first(job.view.snapshot, min_count)
     hopeful = _hopeful_patterns(job, order, min_count, max_edges, strategy)
     if hopeful is None:
         as_in_paper = strategy == "projections"
         collection = collect(job, order, in_memory=not as_in_paper)
-        yield from grow(job, collection, min_count, max_edges, ids=ids, keep_embeddings=not as_in_paper)
+        yield from grow(job, collection, [min_count], max_edges, ids=ids, keep_embeddings=not as_in_paper)
         return
     with closing(Listing(job, ids)) as listing:
         for tree, found in passes.confirm(job, hopeful, min_count, max_edges, listing.count):
@@ -41,7 +40,7 @@ def frequent_tree(
         return passes.frequent_tree(job, hopeful, min_count, max_edges)
     as_in_paper = strategy == "projections"
     collection = collect(job, order, in_memory=not as_in_paper)
-    return grow_tree(job, order, collection, min_count, max_edges, keep_embeddings=not as_in_paper)
+    return grow_tree(job, order, collection, [min_count], max_edges, keep_embeddings=not as_in_paper)
 
 
 def _hopeful_patterns(
@@ -52,7 +51,7 @@ def _hopeful_patterns(
 
     def from_sample() -> PatternTree:
         threshold = passes.sample_threshold(min_count, stride)
-        sampled = grow_tree(job, order, collect(job, order, stride), threshold, max_edges)
+        sampled = grow_tree(job, order, collect(job, order, stride), [threshold], max_edges)
         return passes.first_candidates(job, sampled, min_count)
 
     if strategy == "passes":

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import replace
 
 from fgstore.mining import passes
@@ -33,18 +34,18 @@ class Sample:
         self.stride = 1 if stride < 4 else min(stride, max(1, len(snapshot) // 100))
         self.collection = collect(job, order, self.stride)
 
-    def deepen(self, min_count: int, max_edges: int) -> tuple[PatternTree, int]:
+    def deepen(self, min_counts: Sequence[int], max_edges: int) -> tuple[PatternTree, int]:
         """The sample's patterns up to the greatest size that the budget allows, and that size."""
-        if (tree := self._within_budget(min_count, max_edges)) is not None:
+        if (tree := self._within_budget(min_counts, max_edges)) is not None:
             return tree, max_edges
-        tree, size = PatternTree.of_edges(self.order, self.job.view.snapshot, min_count * self.stride), 1
-        while size + 1 < max_edges and (deeper := self._within_budget(min_count, size + 1)) is not None:
+        tree, size = grow_tree(self.job, self.order, self.collection, min_counts, 1), 1
+        while size + 1 < max_edges and (deeper := self._within_budget(min_counts, size + 1)) is not None:
             tree, size = deeper, size + 1
         return tree, size
 
     def frequent_tree(self, min_count: int, max_edges: int = ANY_SIZE) -> tuple[PatternTree, int]:
         """Every frequent pattern of the whole collection up to the size that the budget allows."""
-        sampled, size = self.deepen(passes.sample_threshold(min_count, self.stride), max_edges)
+        sampled, size = self.deepen([passes.sample_threshold(min_count, self.stride)], max_edges)
         if self.stride == 1:
             return sampled, size
         hopeful = passes.first_candidates(self.job, sampled, min_count)
@@ -60,10 +61,10 @@ class Sample:
                 size = bound = bound - 1
                 hopeful = hopeful.subset(hopeful.patterns[hopeful.sizes[1:] <= bound])
 
-    def _within_budget(self, min_count: int, max_edges: int) -> PatternTree | None:
+    def _within_budget(self, min_counts: Sequence[int], max_edges: int) -> PatternTree | None:
         limit = _BASE_WORK + _WORK_PER_GRAPH * len(self.collection)
         try:
-            tree = grow_tree(self.job, self.order, self.collection, min_count, max_edges, work_limit=limit)
+            tree = grow_tree(self.job, self.order, self.collection, min_counts, max_edges, work_limit=limit)
         except (kernels.Stopped, TooManyPatternsError):
             return None
         return tree if len(tree) <= _MOST_PATTERNS else None

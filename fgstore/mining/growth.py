@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Generator
+from collections.abc import Generator, Sequence
 from contextlib import closing
 from dataclasses import dataclass
 
@@ -74,19 +74,22 @@ def collect(job: Job, order: EdgeOrder, stride: int = 1, in_memory: bool = True)
 def grow(
     job: Job,
     collection: kernels.Collection,
-    min_count: int,
+    min_counts: Sequence[int],
     max_edges: int,
     *,
     ids: bool = False,
     keep_embeddings: bool = True,
     work_limit: int | None = None,
 ) -> Generator[kernels.Patterns, None, None]:
-    """Stream the collection's frequent patterns. Past `work_limit` it raises kernels.Stopped."""
+    """Stream the collection's frequent patterns. Past `work_limit` it raises kernels.Stopped.
+
+    `min_counts` has the least support for each size from 1. It never falls, and its last entry goes on.
+    """
     resources, control = job.resources, kernels.Control(work_limit=work_limit)
     memory = (resources.workspace - collection.memory) * 3 // 4
     miner = kernels.Miner(
         collection,
-        [min(min_count, ANY_SIZE)],
+        min_counts,
         max_edges,
         memory,
         resources.threads,
@@ -104,17 +107,22 @@ def grow_tree(
     job: Job,
     order: EdgeOrder,
     collection: kernels.Collection,
-    min_count: int,
+    min_counts: Sequence[int],
     max_edges: int,
     *,
     keep_embeddings: bool = True,
     work_limit: int | None = None,
 ) -> PatternTree:
     """The collection's frequent patterns, all held together."""
-    builder = kernels.TreeBuilder(order.alphabet)
-    batches = grow(
-        job, collection, min_count, max_edges, keep_embeddings=keep_embeddings, work_limit=work_limit
+    return held(
+        job,
+        order,
+        grow(job, collection, min_counts, max_edges, keep_embeddings=keep_embeddings, work_limit=work_limit),
     )
+
+
+def held(job: Job, order: EdgeOrder, batches: Generator[kernels.Patterns, None, None]) -> PatternTree:
+    builder = kernels.TreeBuilder(order.alphabet)
     with closing(batches):
         for patterns in batches:
             builder.add_patterns(patterns)

@@ -11,15 +11,15 @@ from fractions import Fraction
 import numpy as np
 
 from fgstore.errors import InputError
-from fgstore.mining import adi_mine, thresholds
+from fgstore.mining import adi_mine, fsg, thresholds
 from fgstore.mining.closures import Lattice
-from fgstore.mining.growth import ANY_SIZE, Job
+from fgstore.mining.growth import ANY_SIZE, Job, held
 from fgstore.mining.listing import Listing
 from fgstore.mining.tree import EdgeOrder
 from fgstore.native import kernels
 from fgstore.resources import whole_number
 
-ALGORITHMS = ("adi",)
+ALGORITHMS = ("adi", "fsg")
 
 _EXPLOSION = 500_000  # patterns after which a job without a size limit gets a hint
 
@@ -57,6 +57,8 @@ class MiningRequest:
             raise InputError(
                 f"there is no strategy {strategy!r}; choose from {', '.join(adi_mine.STRATEGIES)}"
             )
+        if strategy is not None and algorithm != "adi":
+            raise InputError(f"the strategies are ADI-Mine's; the algorithm {algorithm} has none")
         tolerance = 0 if closed else 1 if maximal else delta
         return cls(
             None if sigma is None else thresholds.checked_sigma(sigma),
@@ -81,10 +83,13 @@ def mine(job: Job, request: MiningRequest) -> Generator[kernels.Patterns, None, 
     min_count = request.threshold(len(job.view.snapshot))
     if min_count > len(job.view.snapshot):
         return
-    if request.delta is None:
-        batches = adi_mine.stream(job, min_count, request.max_edges, request.strategy, request.ids)
+    order = EdgeOrder.rare_first(job.view.snapshot, min_count)
+    if request.delta is not None:
+        batches = _tolerance_closed(job, order, request, min_count, request.delta)
+    elif request.algorithm == "fsg":
+        batches = fsg.stream(job, order, min_count, request.max_edges, request.ids)
     else:
-        batches = _tolerance_closed(job, request, min_count, request.delta)
+        batches = adi_mine.stream(job, order, min_count, request.max_edges, request.strategy, request.ids)
     found = 0
     with closing(batches):
         for patterns in batches:
@@ -99,11 +104,13 @@ def mine(job: Job, request: MiningRequest) -> Generator[kernels.Patterns, None, 
 
 
 def _tolerance_closed(
-    job: Job, request: MiningRequest, min_count: int, delta: Fraction
+    job: Job, order: EdgeOrder, request: MiningRequest, min_count: int, delta: Fraction
 ) -> Generator[kernels.Patterns, None, None]:
     """A pattern is judged by its supergraphs, so nothing can be handed out until all are known."""
-    order = EdgeOrder.rare_first(job.view.snapshot, min_count)
-    frequent = adi_mine.frequent_tree(job, order, min_count, request.max_edges, request.strategy)
+    if request.algorithm == "fsg":
+        frequent = held(job, order, fsg.stream(job, order, min_count, request.max_edges, ids=False))
+    else:
+        frequent = adi_mine.frequent_tree(job, order, min_count, request.max_edges, request.strategy)
     closed = Lattice(frequent, job.resources).tolerance_closed(delta)
     tree = frequent.subset(frequent.patterns[closed[1:]])
     nodes = np.flatnonzero(tree.supports)

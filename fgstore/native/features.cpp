@@ -7,6 +7,14 @@ namespace {
 constexpr uint64_t kQueryEmbeddings = 20'000;
 constexpr size_t kMostFeatures = 48;
 
+Walk walk_query(const WalkTree& tree, const Graph& query, Meter& meter) {
+  Graph graph;
+  tree.tree().alphabet()->translate(ArrayView(query), graph);
+  Walk walk(tree, meter);
+  walk.sample(graph, kQueryEmbeddings);
+  return walk;
+}
+
 }  // namespace
 
 Memberships walk_graphs(const WalkTree& tree, Records& adjacency, const IdSet& graphs, uint32_t first,
@@ -33,12 +41,16 @@ Memberships walk_graphs(const WalkTree& tree, Records& adjacency, const IdSet& g
   return memberships;
 }
 
+std::vector<uint32_t> query_subgraphs(const WalkTree& tree, const Graph& query, Meter& meter) {
+  const Walk walk = walk_query(tree, query, meter);
+  std::vector<uint32_t> nodes;
+  for (const Walk::Found found : walk.found()) nodes.push_back(found.node);
+  return nodes;
+}
+
 std::vector<uint32_t> query_features(const WalkTree& tree, const Graph& query, const uint32_t* costs,
                                      Meter& meter) {
-  Graph graph;
-  tree.tree().alphabet()->translate(ArrayView(query), graph);
-  Walk walk(tree, meter);
-  walk.sample(graph, kQueryEmbeddings);
+  const Walk walk = walk_query(tree, query, meter);
 
   // A pattern adds nothing to one that contains it. The tree shows that for prefixes.
   std::vector<bool> implied(tree.tree().size());

@@ -18,6 +18,9 @@ constexpr uint32_t kUnindexedList = 0;
 Memberships walk_graphs(const WalkTree& tree, Records& adjacency, const IdSet& graphs, uint32_t first,
                         const uint32_t* bases, uint64_t patience, uint32_t* supports, Meter& meter);
 
+// The query's subgraphs in the tree: all of them, unless they have very many embeddings.
+std::vector<uint32_t> query_subgraphs(const WalkTree& tree, const Graph& query, Meter& meter);
+
 // Some of the query's subgraphs among the nodes with a cost other than kUnlisted, in the order in which
 // their lists are best intersected: cheap ones first, each covering a new part of the query.
 std::vector<uint32_t> query_features(const WalkTree& tree, const Graph& query, const uint32_t* costs,

@@ -12,7 +12,8 @@ from fgstore.errors import InputError
 from fgstore.native import kernels
 
 MOST_LABELS = 1 << 30  # of each kind; higher numbers stand for wildcards
-_BYTES_PER_ENTRY = 200  # roughly what a label or an edge type takes in memory
+# Roughly what each takes in memory, while the table is being written out too.
+_BYTES_PER_LABEL, _BYTES_PER_TYPE = 250, 60
 
 
 class Labels:
@@ -48,7 +49,8 @@ class EdgeTable:
 
     @property
     def memory(self) -> int:
-        return _BYTES_PER_ENTRY * sum(self._sizes())
+        vertices, edges, types = self._sizes()
+        return _BYTES_PER_LABEL * (vertices + edges) + _BYTES_PER_TYPE * types
 
     def copy(self) -> EdgeTable:
         copy = EdgeTable(self.directed)

@@ -54,8 +54,12 @@ class View:
     def host_graphs(self, source: str, label: str, target: str) -> NDArray[np.int64]:
         """The graphs that hold the edge. It reads id lists only."""
         number = self.snapshot.edge_table.number_of(source, label, target)
-        runs = [] if number is None else self.snapshot.runs
-        return ids_array([(run.first_id, self._listed(run, EDGE_LISTS, [number or 0])) for run in runs])
+        return ids_array([]) if number is None else self.type_hosts(number)
+
+    def type_hosts(self, number: int) -> NDArray[np.int64]:
+        return ids_array(
+            [(run.first_id, self._listed(run, EDGE_LISTS, [number])) for run in self.snapshot.runs]
+        )
 
     def adjacent_edges(self, graph_id: int, vertex: int) -> list[tuple[int, int, str]]:
         """The edges at one vertex of one graph. It reads that graph's adjacency only."""

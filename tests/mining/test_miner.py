@@ -23,6 +23,8 @@ def check_every_way(graphs, expected, run_graphs=None, **request):
             for threads in (1, 3):
                 found = by_canonical_form(store.mine(strategy=strategy, threads=threads, **request))
                 assert found == expected, (strategy, threads)
+        for threads in (1, 3):
+            assert by_canonical_form(store.mine(algorithm="fsg", threads=threads, **request)) == expected
 
 
 @either_direction
@@ -43,6 +45,8 @@ def test_closed_maximal_and_tolerance_closed_patterns(directed, data, min_count,
         for delta, kind in kinds:
             patterns = store.mine(min_count=min_count, max_edges=max_edges, strategy=strategy, **kind)
             assert by_canonical_form(patterns) == oracle.tolerance_closed(frequent, delta)
+        by_fsg = store.mine(min_count=min_count, max_edges=max_edges, algorithm="fsg", delta=0.25)
+        assert by_canonical_form(by_fsg) == oracle.tolerance_closed(frequent, 0.25)
 
 
 @either_direction

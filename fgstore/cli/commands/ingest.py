@@ -15,6 +15,7 @@ from fgstore.cli.inputs import check_input
 from fgstore.cli.progress import ProgressBar
 from fgstore.cli.summaries import report_added, report_built
 from fgstore.formats.options import Reading
+from fgstore.maintenance.building import build_parameters
 from fgstore.storage import folder
 from fgstore.store import DEFAULT_WAIT
 
@@ -40,6 +41,10 @@ def ingest(
     sigma: options.BuildSigma = None,
     delta: options.BuildDelta = None,
     max_edges: options.BuildMaxEdges = None,
+    discriminative_ratio: options.BuildDiscriminativeRatio = None,
+    decision_factor: options.BuildDecisionFactor = None,
+    importance: options.BuildImportance = None,
+    bloom_bits: options.BuildBloomBits = None,
     memory: options.Memory = options.DEFAULT_MEMORY,
     threads: options.Threads = None,
     wait: options.Wait = DEFAULT_WAIT,
@@ -55,7 +60,9 @@ def ingest(
       fgstore ingest graphs.fg part1.gspan.gz part2.gspan.gz --sigma 0.01
       cat calls.gspan | fgstore ingest calls.fg - --directed
     """
-    parameters = {"sigma": sigma, "delta": delta, "max_edges": max_edges}
+    parameters = build_parameters(
+        sigma, delta, max_edges, discriminative_ratio, decision_factor, importance, bloom_bits
+    )
     for name, value in {"method": method or None, **parameters}.items():
         at_most_one({"--no-index": no_index, f"--{name.replace('_', '-')}": value is not None})
     check_input(files, format)

@@ -16,9 +16,12 @@ from fgstore.cli.messages import counted, tell
 from fgstore.cli.output import open_output
 from fgstore.cli.patterns import gspan_writer, json_writer
 from fgstore.cli.progress import ProgressBar
+from fgstore.errors import InputError
 from fgstore.mining import request as mining
 from fgstore.mining.adi_mine import STRATEGIES
 from fgstore.mining.growth import Job
+from fgstore.native import kernels
+from fgstore.resources import parse_size
 
 
 def mine(
@@ -58,6 +61,15 @@ def mine(
     stats: Annotated[
         bool, Option("--stats", help="Print patterns, block reads and seconds to standard error.")
     ] = False,
+    buffer: Annotated[
+        str | None,
+        Option(
+            "--buffer",
+            metavar="SIZE",
+            help="Also count the misses of a simulated LRU buffer of this size, such as 2M. "
+            "It implies --stats and one thread.",
+        ),
+    ] = None,
     memory: options.Memory = options.DEFAULT_MEMORY,
     threads: options.Threads = None,
 ) -> None:
@@ -75,12 +87,15 @@ def mine(
     request = mining.MiningRequest.of(
         sigma, min_count, max_edges, closed, maximal, delta, algorithm, strategy, ids
     )
+    pages = 0 if buffer is None else parse_size(buffer) // kernels.PAGE_SIZE
+    if buffer is not None and pages == 0:
+        raise InputError(f"a buffer of {buffer} holds no block; give 4K or more")
     found, started = 0, time.perf_counter()
     with (
         ProgressBar() as bar,
-        options.open_store(path, memory, threads, bar, readonly=True) as store,
+        options.open_store(path, memory, 1 if pages else threads, bar, readonly=True) as store,
         open_output(output, store.path) as stream,
-        store._read() as view,
+        store._read(min(pages, kernels.NONE)) as view,
         closing(mining.mine(Job(view, store._resources), request)) as batches,
     ):
         table = view.snapshot.edge_table
@@ -91,7 +106,9 @@ def mine(
             write(batch, found)
             found += len(batch)
         reads = reads_so_far(view)
-    if stats:
+        if pages:
+            reads["buffer_misses"] = view.reader.buffer_misses
+    if stats or pages:
         seconds = round(time.perf_counter() - started, 3)
         tell(
             json.dumps({"patterns": found, **reads, "seconds": seconds})

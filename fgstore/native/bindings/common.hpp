@@ -70,6 +70,7 @@ void bind_graphs(nb::module_& module);
 void bind_matching(nb::module_& module);
 void bind_trees(nb::module_& module);
 void bind_mining(nb::module_& module);
+void bind_fsg(nb::module_& module);
 void bind_text(nb::module_& module);
 
 }  // namespace fgstore

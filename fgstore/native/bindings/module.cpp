@@ -54,5 +54,6 @@ NB_MODULE(kernels, module) {
   bind_matching(module);
   bind_trees(module);
   bind_mining(module);
+  bind_fsg(module);
   bind_text(module);
 }

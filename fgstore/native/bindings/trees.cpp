@@ -33,6 +33,12 @@ Output<uint32_t> find_nodes(const CodeTree& tree, const CodeTree& other) {
   return to_array(std::move(found));
 }
 
+std::vector<uint32_t> find_patterns(const CodeTree& tree, const Patterns& patterns) {
+  std::vector<uint32_t> nodes;
+  for (const Pattern& pattern : patterns.items) nodes.push_back(tree.find(pattern.code));
+  return nodes;
+}
+
 // The pattern as an adjacency record with the store's labels, its vertex count, and its edges' ranks.
 std::tuple<nb::bytes, uint32_t, std::vector<uint32_t>> pattern_of(const CodeTree& tree, uint32_t node) {
   require(node != 0, "the root has no pattern");
@@ -112,6 +118,7 @@ void bind_trees(nb::module_& module) {
       .def_prop_ro("most_edges", &CodeTree::most_edges)
       .def("nodes", nodes_of, "Four numbers a node: parent, from, to, arc.")
       .def("pattern", pattern_of, "node"_a)
+      .def("find_patterns", find_patterns, "patterns"_a)
       .def("find_nodes", find_nodes, "other"_a)
       .def(
           "find",
@@ -151,6 +158,13 @@ void bind_trees(nb::module_& module) {
       .def(nb::init<std::shared_ptr<const CodeTree>>(), "tree"_a)
       .def("walk", walk_run, "reader"_a, "adjacency"_a, "graphs"_a, "first"_a, "bases"_a.none(), "patience"_a,
            "supports"_a.noconvert().none(), "control"_a)
+      .def(
+          "subgraphs",
+          [](const WalkTree& tree, const Query& query, Control& control) {
+            return without_gil(control,
+                               [&](Meter& meter) { return query_subgraphs(tree, query.graph, meter); });
+          },
+          "query"_a, "control"_a)
       .def("features", features_of, "query"_a, "costs"_a, "control"_a);
 }
 
