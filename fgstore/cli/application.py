@@ -13,7 +13,19 @@ from typing import Annotated
 import typer
 
 from fgstore import __version__
-from fgstore.cli.commands import build, check, compact, delete, export, info, ingest, insert, mine, query
+from fgstore.cli.commands import (
+    build,
+    check,
+    compact,
+    delete,
+    export,
+    generate,
+    info,
+    ingest,
+    insert,
+    mine,
+    query,
+)
 from fgstore.cli.failures import guarded
 from fgstore.cli.messages import warnings_shown
 
@@ -28,7 +40,9 @@ COMMANDS: tuple[Callable[..., None], ...] = (
     check.check,
     compact.compact,
     export.export,
+    generate.generate,
 )
+GROUPS = {generate.generate: generate.SUBCOMMANDS}
 
 
 def _show_version(wanted: bool) -> None:
@@ -67,7 +81,13 @@ def _application(first_word: str | None) -> typer.Typer:
     )
     app.callback()(_fgstore)
     for command in [command for command in COMMANDS if command.__name__ == first_word] or COMMANDS:
-        app.command()(guarded(command))
+        if command in GROUPS:
+            group = typer.Typer(callback=command, no_args_is_help=True, rich_markup_mode=None)
+            for name, subcommand in GROUPS[command].items():
+                group.command(name)(guarded(subcommand))
+            app.add_typer(group, name=command.__name__)
+        else:
+            app.command()(guarded(command))
     return app
 
 

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import hashlib
 import os
-import random
 import sys
 from itertools import islice
 from pathlib import Path
@@ -16,6 +15,7 @@ from benchmarks.process import emptied, fgstore_command, measure
 from benchmarks.report import figure, table
 from benchmarks.search.comparison import compare
 from fgstore import Graph, formats
+from fgstore.generate.subgraphs import random_subgraphs
 
 # RDKit takes many seconds over a small query here, so those sets are short.
 QUERIES = {4: 12, 8: 40, 16: 100, 24: 100}
@@ -134,26 +134,10 @@ def _patterns_digest(path: Path) -> tuple[int, int]:
 
 def _query_sets(bench: Bench, graphs: Path) -> dict[int, Path]:
     """Random connected subgraphs of random molecules."""
-    folder, chance = emptied(bench.work / "moses-queries"), random.Random(0)
+    folder = emptied(bench.work / "moses-queries")
     with fgstore.open(bench.store(graphs), readonly=True) as store:
         for edges, count in QUERIES.items():
-            drawn = (_subgraph(store[chance.randrange(len(store))], edges, chance) for _ in iter(int, 1))
+            drawn = random_subgraphs(store, store.__getitem__, count, edges=edges, seed=edges)
             with (folder / f"q{edges}.gspan").open("wb") as stream:
-                formats.write(islice(filter(None, drawn), count), stream, "gspan")
+                formats.write(drawn, stream, "gspan")
     return {edges: folder / f"q{edges}.gspan" for edges in QUERIES}
-
-
-def _subgraph(graph: Graph, size: int, chance: random.Random) -> Graph | None:
-    chosen = [chance.choice(graph.edges)]
-    while len(chosen) < size:
-        reached = {vertex for edge in chosen for vertex in edge[:2]}
-        touching = [edge for edge in graph.edges if edge not in chosen and reached.intersection(edge[:2])]
-        if not touching:
-            return None
-        chosen.append(chance.choice(touching))
-    numbers = {
-        vertex: at for at, vertex in enumerate(sorted({vertex for edge in chosen for vertex in edge[:2]}))
-    }
-    return Graph(
-        [graph.vertices[v] for v in numbers], [(numbers[u], numbers[v], label) for u, v, label in chosen]
-    )
