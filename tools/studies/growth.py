@@ -1,0 +1,60 @@
+"""Builds and queries against database size, graph size and density, on generated graphs (FG-index, §6.2)."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable, Iterator
+
+from fgstore.generate.density import graphs_of_density
+from studies.lab import Lab
+from studies.scale import Scale
+from studies.searching import build_all, compare
+from studies.study import Row, Study
+
+Point = tuple[int, int, float]  # graphs, their mean edges, their density
+
+_LABELS = 30
+# With 30 edge labels as well, no edge would be frequent, and every index would be empty.
+_EDGE_LABELS = 1
+_QUERY_EDGES = 4
+
+
+def _study(title: str, x: str, x_scale: str, points: Callable[[Scale], Iterable[Point]]) -> Study:
+    def measure(lab: Lab) -> Iterator[Row]:
+        for count, edges, density in points(lab.scale):
+            graphs = graphs_of_density(
+                count,
+                edges=edges,
+                density=density,
+                labels=_LABELS,
+                edge_labels=_EDGE_LABELS,
+                directed=lab.directed,
+                seed=lab.seed,
+            )
+            point: Row = {"graphs": count, "graph_edges": edges, "density": density}
+            with lab.stored(graphs) as store:
+                builds = build_all(store, max_edges=lab.scale.generated_max_edges)
+                for costs in compare(store, lab.queries(store, _QUERY_EDGES)):
+                    yield {**point, **costs, **builds.get(str(costs["method"]), {})}
+
+    panels = ("build_seconds", "index_kib", "resident_kib", "query_ms", "verified", "query_block_reads")
+    return Study(measure, title, x, "method", panels, ("build_seconds", "query_ms"), x_scale)
+
+
+DATABASE_SIZE = _study(
+    "Generated graphs of 30 edges and density 0.15",
+    "graphs",
+    "log",
+    lambda scale: ((count, 30, 0.15) for count in scale.generated_counts),
+)
+GRAPH_SIZE = _study(
+    "Generated graphs of density 0.15",
+    "graph_edges",
+    "linear",
+    lambda scale: ((scale.generated_graphs, edges, 0.15) for edges in scale.graph_edges),
+)
+DENSITY = _study(
+    "Generated graphs of 50 edges",
+    "density",
+    "log",
+    lambda scale: ((scale.generated_graphs, 50, density) for density in scale.densities),
+)

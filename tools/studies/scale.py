@@ -1,0 +1,46 @@
+"""The points at which each study measures."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+
+@dataclass(frozen=True)
+class Scale:
+    """The defaults are the full run."""
+
+    sigmas: tuple[float, ...] = (0.1, 0.05, 0.03, 0.01)
+    deltas: tuple[float, ...] = (0, 0.05, 0.1, 0.2, 1)
+    query_edges: tuple[int, ...] = (4, 8, 12, 16, 20, 24)
+    queries: int = 50  # of each size
+    max_edges: int | None = None  # of the subgraphs indexed in the study of query size
+
+    generated_counts: tuple[int, ...] = (2000, 4000, 8000, 16000)
+    generated_graphs: int = 2000  # while their size or density varies
+    graph_edges: tuple[int, ...] = (20, 40, 60, 80, 100)
+    densities: tuple[float, ...] = (0.05, 0.1, 0.2, 0.4)
+    generated_max_edges: int = 4
+
+    mined_graphs: int = 4000  # while the support or the buffer varies
+    mined_counts: tuple[int, ...] = (2000, 4000, 8000, 16000)
+    mining_sigmas: tuple[float, ...] = (0.3, 0.2, 0.1, 0.05)
+    mining_sigma: float = 0.1
+    buffer_shares: tuple[float, ...] = (1 / 16, 1 / 4, 1 / 2, 3 / 4, 1, 2)
+
+
+FULL = Scale()
+QUICK = Scale(
+    sigmas=(0.2, 0.1, 0.05),
+    query_edges=(4, 8, 16),
+    queries=8,
+    max_edges=5,
+    generated_counts=(100, 200, 400),
+    generated_graphs=100,
+    graph_edges=(20, 30, 40),
+    densities=(0.05, 0.1, 0.2),
+    generated_max_edges=2,
+    mined_graphs=200,
+    mined_counts=(50, 100, 200),
+    mining_sigmas=(0.3, 0.2, 0.1),
+    mining_sigma=0.2,
+)

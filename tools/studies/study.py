@@ -1,0 +1,50 @@
+"""What a study is: measurements, and how to show them."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator, Mapping
+from typing import NamedTuple
+
+from studies.lab import Lab
+
+Row = dict[str, float | str]
+
+
+class Study(NamedTuple):
+    """Rows hold `x`, `series`, and a figure under each of `panels` and `tabled`. The rest is for the CSV."""
+
+    measure: Callable[[Lab], Iterator[Row]]
+    title: str
+    x: str
+    series: str
+    panels: tuple[str, ...]
+    tabled: tuple[str, ...]
+    x_scale: str = "log"  # or "linear", or "steps" for even spacing
+    paper: Mapping[str, Mapping[float, int]] = {}  # the paper's figures, by column and x
+
+
+# Each column in words, with its unit.
+LABELS = {
+    "sigma": "minimum support σ",
+    "delta": "tolerance δ",
+    "query_edges": "query size (edges)",
+    "graphs": "database size (graphs)",
+    "graph_edges": "mean graph size (edges)",
+    "density": "density (edges / vertex pairs)",
+    "buffer_kib": "buffer (KiB)",
+    "frequent_subgraphs": "frequent subgraphs",
+    "tcfgs": "δ-TCFGs",
+    "build_seconds": "build time (s)",
+    "index_kib": "whole index (KiB)",
+    "resident_kib": "memory-resident index (KiB)",
+    "top_igi_kib": "top-level IGI (KiB)",
+    "query_ms": "time a query (ms)",
+    "answers": "answers a query",
+    "candidates": "candidates a query",
+    "verified": "verifications a query",
+    "query_block_reads": "block reads a query",
+    "patterns": "patterns",
+    "mining_seconds": "mining time (s)",
+    "block_reads": "distinct blocks read",
+    "buffer_misses": "buffer misses (blocks)",
+}
