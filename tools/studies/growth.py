@@ -12,9 +12,8 @@ from studies.study import Row, Study
 
 Point = tuple[int, int, float]  # graphs, their mean edges, their density
 
-_LABELS = 30
-# With 30 edge labels as well, no edge would be frequent, and every index would be empty.
-_EDGE_LABELS = 1
+# With the paper's 30 labels drawn evenly, nothing is frequent and edges alone settle every query.
+_LABELS, _EDGE_LABELS = 10, 1
 _QUERY_EDGES = 4
 
 

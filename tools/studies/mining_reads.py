@@ -59,4 +59,6 @@ SIZE = Study(
     _COSTS,
     ("patterns", "buffer_kib", *_COSTS),
 )
-BUFFER = Study(_against_buffer, "Mining reads against buffer size", "buffer_kib", "miner", _COSTS, _COSTS)
+BUFFER = Study(
+    _against_buffer, "Mining reads against buffer size", "buffer_kib", "miner", _COSTS, _COSTS, "linear"
+)

@@ -16,16 +16,16 @@ class Scale:
     max_edges: int | None = None  # of the subgraphs indexed in the study of query size
 
     generated_counts: tuple[int, ...] = (2000, 4000, 8000, 16000)
-    generated_graphs: int = 2000  # while their size or density varies
+    generated_graphs: int = 1000  # while their size or density varies
     graph_edges: tuple[int, ...] = (20, 40, 60, 80, 100)
     densities: tuple[float, ...] = (0.05, 0.1, 0.2, 0.4)
-    generated_max_edges: int = 4
+    generated_max_edges: int = 3
 
     mined_graphs: int = 4000  # while the support or the buffer varies
     mined_counts: tuple[int, ...] = (2000, 4000, 8000, 16000)
     mining_sigmas: tuple[float, ...] = (0.3, 0.2, 0.1, 0.05)
     mining_sigma: float = 0.1
-    buffer_shares: tuple[float, ...] = (1 / 16, 1 / 4, 1 / 2, 3 / 4, 1, 2)
+    buffer_shares: tuple[float, ...] = (0.25, 0.5, 0.75, 1, 1.25)
 
 
 FULL = Scale()
