@@ -17,6 +17,7 @@ from fgstore.errors import (
     UnknownGraphError,
 )
 from fgstore.graph import Graph
+from fgstore.labels import ANY
 from fgstore.smarts import Smarts
 
 if TYPE_CHECKING:
@@ -28,6 +29,7 @@ if TYPE_CHECKING:
 __version__ = "0.1.0"
 
 __all__ = [
+    "ANY",
     "BusyError",
     "DamageError",
     "Error",

@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from fgstore.errors import InputError
-from fgstore.graph import Graph, edges_in_store
+from fgstore.graph import Graph, edges_in_store, refuse_wildcards
 
 # A batch is cut at whichever comes first, so that it takes a few MiB at most.
 BATCH_GRAPHS = 2048
@@ -50,6 +50,9 @@ class Batch:
             vertices += [vertex_numbers.setdefault(label, len(vertex_numbers)) for label in graph.vertices]
             for u, v, label in graph_edges:
                 edges += (u, v, edge_numbers.setdefault(label, len(edge_numbers)))
+        if not all(isinstance(label, str) for label in (*vertex_numbers, *edge_numbers)):
+            for graph in graphs:
+                refuse_wildcards(graph)
         return cls(
             list(vertex_numbers),
             list(edge_numbers),

@@ -4,14 +4,17 @@ from __future__ import annotations
 
 import sys
 from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Set as AbstractSet
+from importlib import import_module
 from numbers import Integral
 from typing import Any
 
 from fgstore import networkx_graphs
 from fgstore.attributes import Labeller
 from fgstore.errors import InputError
+from fgstore.labels import ANY, Label, label_repr
 
-Edge = tuple[int, int, str]
+Edge = tuple[int, int, Label]
 
 
 class Graph:
@@ -20,6 +23,8 @@ class Graph:
     `vertices` lists the labels, and a vertex's number is its position there. An edge is `(u, v, label)`
     or `(u, v)`. An integer label is its decimal text and a missing label is `""`. `keys` holds the
     input's own vertex ids where they differ from the numbers, and `molecule` a molecule's SMILES.
+
+    In a query, the label `fgstore.ANY` matches every label, and a set of labels matches any of them.
 
     With `directed=None` the graph takes the direction of the store that it is given to.
     """
@@ -38,7 +43,7 @@ class Graph:
         molecule: str | None = None,
     ) -> None:
         try:
-            self.vertices: tuple[str, ...] = tuple(v if type(v) is str else _label(v) for v in vertices)
+            self.vertices: tuple[Label, ...] = tuple(v if type(v) is str else _label(v) for v in vertices)
             self._arcs = _checked_arcs(edges, len(self.vertices))
             self.properties: dict[str, Any] = {} if properties is None else dict(properties)
             self.keys: tuple[Any, ...] | None = None if keys is None else tuple(keys)
@@ -120,18 +125,30 @@ class Graph:
     def __repr__(self) -> str:
         name = "" if self.name is None else f", name={self.name!r}"
         directed = ", directed=True" if self.directed else ""
-        return f"Graph({list(self.vertices)}, {list(self._edges)}{name}{directed})"
+        vertices = ", ".join(map(label_repr, self.vertices))
+        edges = ", ".join(f"({u}, {v}, {label_repr(label)})" for u, v, label in self._edges)
+        return f"Graph([{vertices}], [{edges}]{name}{directed})"
+
+    def _repr_html_(self) -> str:
+        return str(import_module("fgstore.draw.notebook").html_of_graph(self))
 
 
 def is_graph(value: object) -> bool:
     """Whether `as_graph` takes it."""
-    return isinstance(value, Graph) or networkx_graphs.is_networkx(value) or _is_rdkit(value)
+    return (
+        isinstance(value, Graph)
+        or _is_pattern(value)
+        or networkx_graphs.is_networkx(value)
+        or _is_rdkit(value)
+    )
 
 
-def as_graph(value: object, vertex_label: str | None = None, edge_label: str | None = None) -> Graph:
-    """A Graph as it is, or the Graph of a NetworkX graph or an RDKit Mol."""
+def as_graph(value: Any, vertex_label: str | None = None, edge_label: str | None = None) -> Graph:
+    """A Graph as it is, or the Graph of a Pattern, a NetworkX graph or an RDKit Mol."""
     if isinstance(value, Graph):
         return value
+    if _is_pattern(value):
+        return as_graph(value.graph)
     if networkx_graphs.is_networkx(value):
         return Graph.from_networkx(value, vertex_label, edge_label)
     if _is_rdkit(value):
@@ -146,9 +163,25 @@ def as_graph(value: object, vertex_label: str | None = None, edge_label: str | N
     )
 
 
+def _is_pattern(value: object) -> bool:
+    return hasattr(value, "support") and isinstance(getattr(value, "graph", None), Graph)
+
+
 def _is_rdkit(value: object) -> bool:
     library = sys.modules.get("rdkit.Chem.rdchem")  # whoever holds a Mol has imported it
     return library is not None and isinstance(value, library.Mol)
+
+
+def refuse_wildcards(graph: Graph, because: str = "only a query may have one") -> None:
+    for label in (*graph.vertices, *(label for _, _, label in graph._arcs)):
+        if not isinstance(label, str):
+            raise InputError(
+                f"{_named(graph)} has the wildcard {label_repr(label)}, but {because}; write one label there"
+            )
+
+
+def _named(graph: Graph) -> str:
+    return "the graph" if graph.name is None else f"graph {graph.name!r}"
 
 
 def distinct_keys(graph: Graph) -> Sequence[Any]:
@@ -168,7 +201,7 @@ def edges_in_store(graph: Graph, directed: bool) -> tuple[Edge, ...]:
     if graph.directed is directed:
         return graph._edges
     if graph.directed is not None:
-        named = "the graph" if graph.name is None else f"graph {graph.name!r}"
+        named = _named(graph)
         if directed:
             raise InputError(f"{named} is undirected but the store is directed")
         raise InputError(f"{named} is directed but the store is not; create the store as a directed one")
@@ -178,18 +211,32 @@ def edges_in_store(graph: Graph, directed: bool) -> tuple[Edge, ...]:
     return graph._edges
 
 
-def _label(value: object) -> str:
+def _label(value: object) -> Label:
     if value is None:
         return ""
     if isinstance(value, str):
         return str.__str__(value)
     if isinstance(value, Integral):
         return str(int(value))
-    raise InputError(f"a label is text or an integer, not {value!r}")
+    if value is ANY:
+        return ANY
+    if isinstance(value, AbstractSet):
+        return _one_of(value)
+    raise InputError(f"a label is text or an integer, or in a query a set of them, not {value!r}")
+
+
+def _one_of(members: AbstractSet[object]) -> Label:
+    if not members:
+        raise InputError("an empty set of labels matches nothing; put a label in it, or use fgstore.ANY")
+    for member in members:
+        if not isinstance(member, str | Integral):
+            raise InputError(f"a set of labels holds text or integers, not {member!r}")
+    labels = frozenset(map(_label, members))
+    return labels if len(labels) > 1 else next(iter(labels))
 
 
 def _checked_arcs(edges: Iterable[Sequence[Any]], vertex_count: int) -> tuple[Edge, ...]:
-    arcs: dict[tuple[int, int], str] = {}
+    arcs: dict[tuple[int, int], Label] = {}
     for edge in edges:
         if len(edge) not in (2, 3):
             raise InputError(f"an edge is (u, v) or (u, v, label), not {edge!r}")
@@ -213,7 +260,11 @@ def _checked_arcs(edges: Iterable[Sequence[Any]], vertex_count: int) -> tuple[Ed
 def _undirected(arcs: tuple[Edge, ...]) -> tuple[Edge, ...]:
     if all(u < v for u, v, _ in arcs):
         return arcs
-    return tuple(sorted({(u, v, label) if u < v else (v, u, label) for u, v, label in arcs}))
+    edges = {(u, v, label) if u < v else (v, u, label) for u, v, label in arcs}
+    for _, _, label in arcs:
+        if type(label) is not str:  # opposite arcs are ordered by label, and wildcards have no order
+            return tuple(sorted(edges, key=lambda edge: (edge[0], edge[1], label_repr(edge[2]))))
+    return tuple(sorted(edges))
 
 
 def _refuse_two_labels(edges: tuple[Edge, ...]) -> None:
@@ -224,8 +275,8 @@ def _refuse_two_labels(edges: tuple[Edge, ...]) -> None:
         last_u, last_v, last_label = u, v, label
 
 
-def _two_labels(u: int, v: int, first: str, second: str) -> InputError:
+def _two_labels(u: int, v: int, first: Label, second: Label) -> InputError:
     return InputError(
-        f"vertices {u} and {v} are joined twice, with labels {first!r} and {second!r}; "
+        f"vertices {u} and {v} are joined twice, with labels {label_repr(first)} and {label_repr(second)}; "
         "keep one edge or merge the labels"
     )

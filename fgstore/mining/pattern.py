@@ -50,3 +50,6 @@ class Pattern:
 
     def __repr__(self) -> str:
         return f"Pattern({self.graph!r}, support={self.support})"
+
+    def _repr_html_(self) -> str:
+        return f"<div>{self.graph._repr_html_()}<div>support {self.support:,}</div></div>"
