@@ -7,6 +7,7 @@ aromaticity perception and hydrogen removal. What it cannot sanitise keeps its b
 from __future__ import annotations
 
 import re
+from collections.abc import Sequence
 from functools import cache
 from typing import TYPE_CHECKING, Any, NamedTuple
 
@@ -140,6 +141,17 @@ def graph_of(mol: Any) -> tuple[list[str], list[tuple[int, int, str]]]:
     return vertices, edges
 
 
+def in_order_of(mol: Any, vertices: Sequence[str], edges: Sequence[tuple[int, int, str]]) -> Any:
+    """The molecule with atom i at vertex i of its graph, up to that graph's symmetries."""
+    own_vertices, own_edges = graph_of(mol)
+    if (own_vertices, sorted(own_edges)) == (list(vertices), list(edges)):
+        return mol
+    order = _skeleton(own_vertices, own_edges).GetSubstructMatch(_skeleton(vertices, edges))
+    if not order or len(order) != len(own_vertices) or len(own_edges) != len(edges):
+        raise InputError("its molecule text is not its graph; make it with Graph.from_smiles")
+    return load_rdkit().Chem.RenumberAtoms(mol, order)
+
+
 def read_plain_molecule(smiles: str) -> tuple[list[str], NDArray[np.float64]] | None:
     """The vertex labels and matrix of bond orders of a sound organic molecule; None for any other.
 
@@ -226,3 +238,18 @@ def load_rdkit() -> Any:
             "in a clone of fgstore"
         ) from None
     return rdkit
+
+
+def _skeleton(vertices: Sequence[str], edges: Sequence[tuple[int, int, str]]) -> Any:
+    """A molecule with nothing but the labels, so that RDKit's matching is that of labelled graphs."""
+    chem = load_rdkit().Chem
+    mol = chem.RWMol()
+    try:
+        for symbol in vertices:
+            mol.AddAtom(chem.Atom(symbol))
+        for u, v, label in edges:
+            # A graph does not say which way a dative bond points, so an undirected type stands in for it.
+            mol.AddBond(u, v, chem.BondType.names["IONIC" if label == "dative" else label.upper()])
+    except (KeyError, RuntimeError):
+        raise InputError("its labels are not those of a molecule; make it with Graph.from_smiles") from None
+    return mol

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import logging
 import os
+import sys
 import weakref
 from collections.abc import Iterable, Iterator
 from contextlib import closing
@@ -23,6 +24,7 @@ from fgstore.maintenance.sources import Path, Source, batches_of
 from fgstore.mining.growth import Job
 from fgstore.mining.pattern import Pattern
 from fgstore.mining.request import MiningRequest, mine
+from fgstore.query.embeddings import Embeddings
 from fgstore.query.executor import Execution
 from fgstore.query.options import id_array, query_options
 from fgstore.query.result import Result
@@ -124,10 +126,8 @@ class Store:
         return snapshot.live_ids()
 
     def __getitem__(self, graph_id: int) -> Graph:
-        if not isinstance(graph_id, Integral):
-            raise InputError(f"a graph id is a whole number, not {graph_id!r}")
         with self._read() as view:
-            return next(view.graphs([int(graph_id)]))
+            return next(view.graphs([_graph_id(graph_id)]))
 
     def info(self) -> dict[str, Any]:
         """The store's sizes, and each index's parameters, bounds and drift."""
@@ -246,12 +246,18 @@ class Store:
         within: Iterable[int] | None = None,
         timeout: float | None = None,
         threads: int | None = None,
+        induced: bool = False,
+        contained_in: bool = False,
     ) -> Result:
         """The graphs that contain the query: all of them, unless `limit` or `timeout` cuts the answer short.
 
         Only ids above `after` and among `within` are considered. The method changes only the cost.
+        With `induced`, a match may have no edges beyond the query's among its vertices. `contained_in` asks
+        the other way round, for the stored graphs that the query contains.
         """
-        options = query_options(method, limit, after, within, timeout, self._query_threads(threads))
+        options = query_options(
+            method, limit, after, within, timeout, self._query_threads(threads), induced, contained_in
+        )
         with self._read(brief=True) as view:
             return Execution(view, query, options).result()
 
@@ -264,9 +270,13 @@ class Store:
         within: Iterable[int] | None = None,
         timeout: float | None = None,
         threads: int | None = None,
+        induced: bool = False,
+        contained_in: bool = False,
     ) -> int:
         """How many graphs contain the query. A timeout raises QueryTimeoutError."""
-        options = query_options(method, None, after, within, timeout, self._query_threads(threads))
+        options = query_options(
+            method, None, after, within, timeout, self._query_threads(threads), induced, contained_in
+        )
         with self._read(brief=True) as view:
             execution = Execution(view, query, options)
         if execution.timed_out:
@@ -274,6 +284,41 @@ class Store:
                 f"the count was not finished in {timeout:g} s; it had reached {execution.count:,}"
             )
         return execution.count
+
+    def embeddings(
+        self,
+        query: Graph | Smarts,
+        graph_id: int,
+        *,
+        limit: int | None = None,
+        unique: bool = False,
+        induced: bool = False,
+        contained_in: bool = False,
+    ) -> Iterator[tuple[int, ...]]:
+        """Where the query matches in one graph, lazily: for each query vertex, the graph's vertex number.
+
+        With `unique`, maps onto the same vertices and edges come once. With `contained_in`, a map gives the
+        query's vertex for each of the stored graph's.
+        """
+        most = None if limit is None else min(whole_number("limit", limit, 0), sys.maxsize)
+        with self._read(brief=True) as view:
+            found = Embeddings(view, query, unique=unique, induced=induced, contained_in=contained_in)
+            return found.of(_graph_id(graph_id), most)
+
+    def occurrences(
+        self,
+        query: Graph | Smarts,
+        ids: Iterable[int] | int,
+        *,
+        unique: bool = False,
+        induced: bool = False,
+        contained_in: bool = False,
+    ) -> NDArray[np.int64]:
+        """How many embeddings the query has in each of those graphs, without listing them."""
+        numbers = id_array("ids", ids)
+        with self._read(brief=True) as view:
+            found = Embeddings(view, query, unique=unique, induced=induced, contained_in=contained_in)
+            return np.fromiter(map(found.count, map(int, numbers)), np.int64, len(numbers))
 
     def mine(
         self,
@@ -377,6 +422,12 @@ class Store:
         if self._readonly:
             raise StoreError(f"{self.path} was opened read-only")
         return Writer(self._database, resources, self._wait)
+
+
+def _graph_id(value: object) -> int:
+    if not isinstance(value, Integral):
+        raise InputError(f"a graph id is a whole number, not {value!r}")
+    return int(value)
 
 
 def _read_options(writer: Writer, reading: Reading) -> ReadOptions:

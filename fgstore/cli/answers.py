@@ -5,10 +5,11 @@ from __future__ import annotations
 import json
 import math
 from collections.abc import Iterator
-from itertools import repeat
+from itertools import chain, repeat
 from typing import Any, BinaryIO
 
 from fgstore.cli.costs import reads_in_words, reads_so_far
+from fgstore.cli.embeddings import VertexMaps
 from fgstore.cli.messages import counted, printable
 from fgstore.cli.output import write_json_array, write_text
 from fgstore.query.executor import Execution
@@ -20,7 +21,18 @@ _IDS_PER_PIECE = 1024
 class Answer:
     """Use it while the execution's view is open, so that the names belong to the same commit as the ids."""
 
-    def __init__(self, name: str, execution: Execution, *, listed: bool, with_stats: bool) -> None:
+    def __init__(
+        self,
+        name: str,
+        execution: Execution,
+        *,
+        listed: bool,
+        with_stats: bool,
+        maps: VertexMaps | None = None,
+        counts: VertexMaps | None = None,
+    ) -> None:
+        """`maps` are listed for each graph, and `counts` counted."""
+        self._maps, self._counts = maps, counts
         self._name = name
         self._execution = execution
         self._listed = listed
@@ -46,6 +58,11 @@ class Answer:
             if self._has_properties:
                 stream.write(b', "properties": ')
                 write_json_array(stream, map(self._properties, self._pieces()))
+            if (counts := self._counts) is not None:
+                stream.write(b', "occurrences": ')
+                write_json_array(stream, (list(map(counts.count, ids)) for ids in self._pieces()))
+            if self._maps is not None:
+                self._maps.write_json(stream, chain.from_iterable(self._pieces()))
         stream.write(b"}\n")
 
     def write_plain(self, stream: BinaryIO) -> None:
@@ -66,7 +83,26 @@ class Answer:
                 rows = map(
                     _row, ids, self._names(ids), self._properties(ids) if self._has_properties else repeat({})
                 )
-                write_text(stream, "".join(rows))
+                if self._maps is not None or self._counts is not None:
+                    for graph_id, row in zip(ids, rows, strict=True):
+                        write_text(stream, row)
+                        self._write_matches(stream, graph_id)
+                else:
+                    write_text(stream, "".join(rows))
+
+    def _write_matches(self, stream: BinaryIO, graph_id: int) -> None:
+        if self._counts is not None:
+            count = self._counts.count(graph_id)
+            write_text(
+                stream, f"\t# {'not counted: timed out' if count is None else counted(count, 'occurrence')}\n"
+            )
+        if (maps := self._maps) is not None:
+            for images in maps.of(graph_id):
+                write_text(stream, f"\t{printable(json.dumps(_as_json(images), ensure_ascii=False))}\n")
+            if maps.cut_short[-1:] == [graph_id]:
+                write_text(
+                    stream, f"\t# not complete ({'timed out' if maps.timed_out else 'limit reached'})\n"
+                )
 
     def _shortfall(self) -> str | None:
         """Why the answer is not whole, and how to get the rest."""

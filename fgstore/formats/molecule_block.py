@@ -3,12 +3,10 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Iterable, Sequence
-from typing import Any
 
 from fgstore.errors import InputError
-from fgstore.graph import Edge, Graph
-from fgstore.molecules import Molecule, convert_molecule, graph_of, load_rdkit, quiet_rdkit, to_rdkit
+from fgstore.graph import Graph
+from fgstore.molecules import Molecule, convert_molecule, in_order_of, load_rdkit, quiet_rdkit, to_rdkit
 
 _V3000_COUNTS = re.compile(r"^M  V30 +COUNTS +(\d+) +(\d+)", re.MULTILINE | re.IGNORECASE)
 
@@ -33,31 +31,10 @@ def write_block(smiles: str, graph: Graph) -> str:
     """A molfile with an empty title, whose atoms come in the order of the graph's vertices."""
     chem = load_rdkit().Chem
     with quiet_rdkit():
-        mol = to_rdkit(smiles)
-        vertices, edges = graph_of(mol)
-        if (tuple(vertices), tuple(sorted(edges))) != (graph.vertices, graph.edges):
-            order = _skeleton(vertices, edges).GetSubstructMatch(_skeleton(graph.vertices, graph.edges))
-            if not order or len(order) != len(vertices) or len(edges) != len(graph.edges):
-                raise InputError("its molecule text is not its graph; make it with Graph.from_smiles")
-            mol = chem.RenumberAtoms(mol, order)
+        mol = in_order_of(to_rdkit(smiles), graph.vertices, graph.edges)
         try:
             # An unsound molecule is read back with its bonds as written, so they must stay as they are.
             block: str = chem.MolToMolBlock(mol, kekulize=chem.MolFromSmiles(smiles) is not None)
         except (ValueError, RuntimeError) as error:
             raise InputError(f"RDKit cannot make a molfile of it ({error}); use --format smiles") from None
     return block
-
-
-def _skeleton(vertices: Sequence[str], edges: Iterable[Edge]) -> Any:
-    """A molecule with nothing but the labels, so that RDKit's matching is that of labelled graphs."""
-    chem = load_rdkit().Chem
-    mol = chem.RWMol()
-    try:
-        for symbol in vertices:
-            mol.AddAtom(chem.Atom(symbol))
-        for u, v, label in edges:
-            # A graph does not say which way a dative bond points, so an undirected type stands in for it.
-            mol.AddBond(u, v, chem.BondType.names["IONIC" if label == "dative" else label.upper()])
-    except (KeyError, RuntimeError):
-        raise InputError("its labels are not those of a molecule; make it with Graph.from_smiles") from None
-    return mol

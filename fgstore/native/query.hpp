@@ -62,6 +62,7 @@ struct Step {
   uint32_t edge_label;               // of the half-edge from the parent
   uint32_t first_check, last_check;  // the vertex's other half-edges to earlier steps
   uint32_t joined = 0;               // how many half-edges it has to earlier steps
+  uint32_t after = kNone;  // an earlier step whose image must be the lower; an exact search ignores it
 };
 
 struct Plan {

@@ -17,7 +17,8 @@ Records::Records(Reader& reader, std::shared_ptr<Table> table) : reader_(reader)
     found_ = std::make_shared<BlockAddresses>(reader_.epoch_, table_->directory.size());
     if (reader_.epoch_ != 0) table_->last_found = found_;
   }
-  pages_read_ = std::make_unique<std::atomic<uint8_t>[]>(table_->directory.back().page);
+  pages_read_ = reader_.pages_read_.try_emplace(table_->number, table_->directory.back().page / 64 + 1)
+                    .first->second.data();
 }
 
 inline Bytes Records::fetched(uint32_t number) const {
@@ -90,7 +91,9 @@ Bytes Records::operator[](uint32_t record) {
 }
 
 void Records::count(uint32_t page) {
-  if (!pages_read_[page].load(std::memory_order_relaxed) && !pages_read_[page].exchange(1)) {
+  std::atomic<uint64_t>& word = pages_read_[page / 64];
+  if (!(word.load(std::memory_order_relaxed) & bit_of(page)) &&
+      !(word.fetch_or(bit_of(page)) & bit_of(page))) {
     ++reader_.reads_[static_cast<size_t>(table_->structure)];
   }
   if (reader_.buffer_pages_ != 0 && table_->structure != Structure::kResident) {

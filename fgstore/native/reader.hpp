@@ -44,7 +44,7 @@ class Records {
   Reader& reader_;
   std::shared_ptr<Table> table_;
   std::shared_ptr<BlockAddresses> found_;
-  std::unique_ptr<std::atomic<uint8_t>[]> pages_read_;
+  std::atomic<uint64_t>* pages_read_ = nullptr;  // a bit a page, owned by the Reader
 };
 
 // One a query or job. Tables are opened, and blocks fetched, by one thread at a time.
@@ -58,7 +58,7 @@ class Reader {
 
   std::shared_ptr<Records> open(const std::shared_ptr<Table>& table);
 
-  // Frees what is kept for the open tables. A page that is read again afterwards counts again.
+  // Frees what is kept for the open tables, but for which of their pages have been counted.
   void forget();
 
   // The distinct pages read so far, by Structure.
@@ -81,6 +81,7 @@ class Reader {
   std::mutex buffer_mutex_;
   std::list<uint64_t> buffer_;  // most recently used first
   std::unordered_map<uint64_t, std::list<uint64_t>::iterator> buffered_;
+  std::unordered_map<uint32_t, std::vector<std::atomic<uint64_t>>> pages_read_;
   std::unordered_map<const Table*, std::shared_ptr<Records>> open_;
 };
 

@@ -70,7 +70,8 @@ class Search {
       const auto fits = [&, label = step.label, degree = step.degree](uint32_t candidate, bool reached) {
         return (reached & (!Exact | (label == graph.label(candidate))) & !used[candidate] &
                 (graph.degree(candidate) >= degree)) &&
-               (Exact || query.accepts_vertex(label, graph, candidate)) &&
+               (Exact || (query.accepts_vertex(label, graph, candidate) &&
+                          (step.after == kNone || candidate > images[step.after]))) &&
                closes_edges<Exact>(query, plan, step, graph, candidate, images, used);
       };
       uint32_t vertex = kNone;

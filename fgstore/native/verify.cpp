@@ -33,4 +33,21 @@ Verified verify(const Matcher& matcher, Records& adjacency, const IdSet& candida
   });
 }
 
+Verified verify_contained(const Query& target, Records& adjacency, const IdSet& candidates, uint32_t limit,
+                          Meter& meter) {
+  Search search;
+  return keep_matches(adjacency, candidates, limit, meter, [&](Bytes record) {
+    if (with_view(record, [](const auto view) { return view.size(); }) > target.graph.size()) return false;
+    Query query;
+    query.graph.decode(record);
+    query.induced = target.induced;
+    return Matcher(std::move(query)).test(ArrayView(target.graph), search, meter) == Verdict::kYes;
+  });
+}
+
+Verified sift(const Sieve& sieve, Records& adjacency, const IdSet& candidates, Meter& meter) {
+  return keep_matches(adjacency, candidates, kNone, meter,
+                      [&](Bytes record) { return sieve.passes(record); });
+}
+
 }  // namespace fgstore

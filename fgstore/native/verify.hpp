@@ -4,6 +4,7 @@
 #include "id_set.hpp"
 #include "matcher.hpp"
 #include "reader.hpp"
+#include "sieve.hpp"
 
 namespace fgstore {
 
@@ -15,5 +16,12 @@ struct Verified {
 // The candidates that contain the matcher's query, `limit` at most.
 Verified verify(const Matcher& matcher, Records& adjacency, const IdSet& candidates, uint32_t limit,
                 Meter& meter);
+
+// The candidates that `target` contains, `limit` at most.
+Verified verify_contained(const Query& target, Records& adjacency, const IdSet& candidates, uint32_t limit,
+                          Meter& meter);
+
+// The candidates that the sieve cannot rule out.
+Verified sift(const Sieve& sieve, Records& adjacency, const IdSet& candidates, Meter& meter);
 
 }  // namespace fgstore

@@ -8,15 +8,16 @@ from functools import partial
 import numpy as np
 
 from fgstore.errors import InputError
-from fgstore.graph import Graph, as_graph, edges_in_store
+from fgstore.graph import Graph
 from fgstore.index.methods import DEFAULT_INDEX, METHODS, loaded_index
 from fgstore.native import kernels
 from fgstore.parallel import map_in_order
+from fgstore.query.contained import Contained
 from fgstore.query.options import QueryOptions
-from fgstore.query.question import Shape, ask
+from fgstore.query.question import Shape, ask, shape_of
 from fgstore.query.result import Result
 from fgstore.query.search import UNLIMITED, Containing, Search, either
-from fgstore.query.smarts_search import SmartsSearch
+from fgstore.query.smarts_search import SmartsSearch, require_plain_smarts
 from fgstore.smarts import Smarts
 from fgstore.storage.runs import Run
 from fgstore.storage.view import View, ids_array
@@ -33,7 +34,7 @@ class Execution:
         self.count = self.candidates = self.verified = 0
         self.complete, self.timed_out = True, False
         self.note: str | None = None
-        self._control = kernels.Control(options.timeout)
+        self.control = kernels.Control(options.timeout)
         built = view.snapshot.manifest.indexes
         self.method = options.method or (DEFAULT_INDEX if DEFAULT_INDEX in built else "adi")
         family, plan = METHODS[self.method]
@@ -57,13 +58,18 @@ class Execution:
 
     def _search_for(self, query: Graph | Smarts) -> Search | str:
         """The search, or the reason why there can be no answer."""
+        options = self.options
         if isinstance(query, Smarts):
-            return SmartsSearch(self.view, query, self._containing, self._control)
-        graph = query if type(query) is Graph else as_graph(query)
-        return self._containing(Shape(graph.vertices, edges_in_store(graph, self.view.snapshot.directed)))
+            smarts = require_plain_smarts(query, options.induced, options.contained_in)
+            return SmartsSearch(self.view, smarts, self._containing, self.control)
+        shape = shape_of(query, self.view.snapshot)
+        if options.contained_in:
+            self.method = "scan" if self.method == "scan" else "adi"  # no index serves this direction
+            return Contained(self.view, shape, options.induced, self.method != "scan", self.control)
+        return self._containing(shape)
 
     def _containing(self, shape: Shape) -> Containing | str:
-        asked = ask(self.view.snapshot, shape, self._control)
+        asked = ask(self.view.snapshot, shape, self.control, self.options.induced)
         return (
             asked
             if isinstance(asked, str)
@@ -74,7 +80,7 @@ class Execution:
         options, snapshot = self.options, self.view.snapshot
         narrowed = options.after >= 0 or options.within is not None
         for run in snapshot.runs:
-            if options.timeout is not None and self._control.timed_out:
+            if options.timeout is not None and self.control.timed_out:
                 raise kernels.Stopped
             scope = self._scope(run) if narrowed else None
             if scope is not None and not scope:
@@ -127,9 +133,7 @@ class Execution:
     ) -> tuple[kernels.IdSet, bool]:
         threads, matches = self.options.threads, kernels.IdSet()
         parts = candidates.split(-(-len(candidates) // (2 * threads)))
-        results = map_in_order(
-            lambda part: search.verify(run, part, UNLIMITED), parts, threads, self._control
-        )
+        results = map_in_order(lambda part: search.verify(run, part, UNLIMITED), parts, threads, self.control)
         with closing(results):
             for (found, tested), part in zip(results, parts, strict=False):
                 matches.unite(found)

@@ -21,6 +21,8 @@ class QueryOptions(NamedTuple):
     within: NDArray[np.int64] | None = None  # ascending
     timeout: float | None = None
     threads: int = 1
+    induced: bool = False
+    contained_in: bool = False
 
 
 def query_options(
@@ -30,6 +32,8 @@ def query_options(
     within: Iterable[int] | None,
     timeout: float | None,
     threads: int,
+    induced: bool = False,
+    contained_in: bool = False,
 ) -> QueryOptions:
     if method is not None:
         method_named(method)
@@ -42,6 +46,8 @@ def query_options(
         None if within is None else np.unique(id_array("within", within)),
         None if timeout is None else float(timeout),
         threads,
+        bool(induced),
+        bool(contained_in),
     )
 
 

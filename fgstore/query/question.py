@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 from fgstore.errors import InputError
+from fgstore.graph import Graph, as_graph, edges_in_store
 from fgstore.index.protocol import Question
 from fgstore.labels import ANY, Atom, Choice
 from fgstore.native import kernels
@@ -27,6 +28,11 @@ class Asked(NamedTuple):
     question: Question  # of its definite part, for the index
     is_whole: bool  # the two are the same, so the index's answer is the query's
     lone_types: Sequence[int] = ()  # of definite vertices that the definite part lacks
+
+
+def shape_of(query: object, snapshot: Snapshot) -> Shape:
+    graph = query if type(query) is Graph else as_graph(query)
+    return Shape(graph.vertices, edges_in_store(graph, snapshot.directed))
 
 
 def ask(snapshot: Snapshot, shape: Shape, control: kernels.Control, induced: bool = False) -> Asked | str:

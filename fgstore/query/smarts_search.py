@@ -68,10 +68,7 @@ class SmartsSearch(Search):
         reader, graph_id = self._view.reader, run.first_id + member
         text = details.extras_of(reader.record(run.details, member)).get("molecule")
         if text is None:
-            raise InputError(
-                f"SMARTS needs molecules, but graph {graph_id} of {self._view.path} was loaded as a plain "
-                "graph; load the store from SMILES, SDF or CSV, or ask with --smiles"
-            )
+            raise without_molecule(graph_id, self._view.path)
         return self._judge.matches(text, reader.record(run.adjacency, member))
 
 
@@ -102,6 +99,19 @@ class _Required:
                 passed.unite(test(required, graphs))
             graphs.intersect(passed)
         return graphs
+
+
+def require_plain_smarts(smarts: Smarts, induced: bool, contained_in: bool) -> Smarts:
+    if induced or contained_in:
+        raise InputError("a SMARTS query cannot be induced or contained-in; ask with a graph or SMILES")
+    return smarts
+
+
+def without_molecule(graph_id: int, path: str) -> InputError:
+    return InputError(
+        f"SMARTS needs molecules, but graph {graph_id} of {path} was loaded as a plain graph; "
+        "load the store from SMILES, SDF or CSV, or ask with --smiles"
+    )
 
 
 def _set_of(members: list[int]) -> kernels.IdSet:

@@ -8,7 +8,18 @@ from collections.abc import Callable, Sequence
 from pathlib import Path
 
 import fgstore
-from benchmarks import general, mining, molecule_ingest, moses, report, scaling, search_hiv, smarts, updates
+from benchmarks import (
+    general,
+    mining,
+    molecule_ingest,
+    moses,
+    questions,
+    report,
+    scaling,
+    search_hiv,
+    smarts,
+    updates,
+)
 from benchmarks.bench import Bench, BenchmarkError
 from benchmarks.search.rdkit_engine import DEFAULT_HOLDERS, HOLDERS
 
@@ -17,6 +28,7 @@ SUITES: dict[str, Callable[[Bench], str]] = {
     "search-hiv": search_hiv.run,
     "smarts": smarts.run,
     "molecule-ingest": molecule_ingest.run,
+    "questions": questions.run,
     "mining": mining.run,
     "threads": mining.run_threads,
     "updates": updates.run,

@@ -11,6 +11,14 @@ from typer import Argument, Option
 
 from fgstore.cli import options
 from fgstore.cli.answers import Answer
+from fgstore.cli.embeddings import (
+    MostEmbeddings,
+    Unique,
+    VertexMaps,
+    WithEmbeddings,
+    WithOccurrences,
+    check_embedding_options,
+)
 from fgstore.cli.failures import at_most_one, exactly_one
 from fgstore.cli.messages import warn
 from fgstore.cli.progress import ProgressBar
@@ -18,6 +26,7 @@ from fgstore.errors import InputError, QueryTimeoutError
 from fgstore.formats import ReadOptions, read_graphs
 from fgstore.graph import Graph
 from fgstore.index.methods import METHODS
+from fgstore.query.embeddings import Embeddings
 from fgstore.query.executor import Execution
 from fgstore.query.options import query_options
 from fgstore.smarts import Smarts
@@ -74,6 +83,17 @@ def query(
             help="For each query. What it found in time is printed, and the exit status is 3.",
         ),
     ] = None,
+    induced: Annotated[
+        bool, Option("--induced", help="A match may have no edges among its vertices beyond the query's.")
+    ] = False,
+    contained_in: Annotated[
+        bool,
+        Option("--contained-in", help="Ask the other way round: which stored graphs does the query contain?"),
+    ] = False,
+    embeddings: WithEmbeddings = False,
+    occurrences: WithOccurrences = False,
+    max_embeddings: MostEmbeddings = None,
+    unique: Unique = False,
     stats: Annotated[bool, Option("--stats", help="Add candidates, verifications and block reads.")] = False,
     as_json: Annotated[bool, Option("--json", help="Print one JSON object a line for each query.")] = False,
     memory: options.Memory = options.DEFAULT_MEMORY,
@@ -93,11 +113,13 @@ def query(
     """
     exactly_one({"FILE": file is not None, "--smiles": smiles is not None, "--smarts": smarts is not None})
     at_most_one({"--smiles or --smarts": file is None, "--format": format is not None})
+    at_most_one({"--count": count, "--embeddings or --occurrences": embeddings or occurrences})
+    check_embedding_options(embeddings, occurrences, max_embeddings, unique)
     stream = sys.stdout.buffer
     answered = timed_out = 0
     with ProgressBar() as bar, options.open_store(path, memory, threads, bar, readonly=True) as store:
         resources = store._resources
-        checked = query_options(method, limit, after, None, timeout, resources.threads)
+        checked = query_options(method, limit, after, None, timeout, resources.threads, induced, contained_in)
         reading = ReadOptions(
             format=format,
             on_error=on_error.value,
@@ -116,7 +138,19 @@ def query(
                 # A view counts each block once, so every query has its own.
                 with store._read(brief=True) as view:
                     execution = Execution(view, graph, checked)
-                    answer = Answer(name, execution, listed=not count, with_stats=stats)
+                    maps = (
+                        _vertex_maps(execution, graph, unique, max_embeddings)
+                        if embeddings or occurrences
+                        else None
+                    )
+                    answer = Answer(
+                        name,
+                        execution,
+                        listed=not count,
+                        with_stats=stats,
+                        maps=maps if embeddings else None,
+                        counts=maps if occurrences else None,
+                    )
                     if stream.isatty():
                         bar.close()
                     (answer.write_json if as_json else answer.write_plain)(stream)
@@ -124,11 +158,27 @@ def query(
                 if execution.note is not None:
                     warn(f"query {name} has no answers: {execution.note}")
                 answered += 1
-                timed_out += execution.timed_out
+                timed_out += execution.timed_out or (maps is not None and maps.timed_out)
                 bar.report("answering queries", answered, None)
     if timed_out:
         which = "the query" if answered == 1 else f"{timed_out:,} of {answered:,} queries"
         raise QueryTimeoutError(f"{which} timed out after {timeout:g} s; raise --timeout, or use --after")
+
+
+def _vertex_maps(execution: Execution, query: Graph | Smarts, unique: bool, limit: int | None) -> VertexMaps:
+    view, asked = execution.view, execution.options
+    found = Embeddings(
+        view,
+        query,
+        unique=unique,
+        induced=asked.induced,
+        contained_in=asked.contained_in,
+        control=execution.control,
+    )
+    keys = (
+        query.keys or range(len(query.vertices)) if asked.contained_in and isinstance(query, Graph) else None
+    )
+    return VertexMaps(view, found, limit, keys)
 
 
 def _queries(

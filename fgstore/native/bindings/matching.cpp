@@ -2,6 +2,7 @@
 
 #include "bindings/common.hpp"
 #include "edge_types.hpp"
+#include "listing.hpp"
 #include "verify.hpp"
 
 namespace fgstore {
@@ -128,13 +129,56 @@ void locate(Reader& reader, const TablePointer& table, const IdSet& graphs) {
   for (const uint16_t member : graphs.members()) records->locate(member);
 }
 
-std::pair<IdSet, uint32_t> verify_candidates(const Matcher& matcher, Reader& reader,
-                                             const TablePointer& table, const IdSet& candidates,
-                                             uint32_t limit, Control& control) {
+// The matches, and how many of the candidates were tested.
+using Matches = std::pair<IdSet, uint32_t>;
+
+template <class Kernel>
+Matches run_over(Reader& reader, const TablePointer& table, Control& control, Kernel kernel) {
   const auto adjacency = reader.open(table);
-  Verified verified = without_gil(
-      control, [&](Meter& meter) { return verify(matcher, *adjacency, candidates, limit, meter); });
+  Verified verified = without_gil(control, [&](Meter& meter) { return kernel(*adjacency, meter); });
   return {std::move(verified.matches), verified.tested};
+}
+
+Matches verify_candidates(const Matcher& matcher, Reader& reader, const TablePointer& table,
+                          const IdSet& candidates, uint32_t limit, Control& control) {
+  return run_over(reader, table, control, [&](Records& adjacency, Meter& meter) {
+    return verify(matcher, adjacency, candidates, limit, meter);
+  });
+}
+
+Matches verify_parts(const Query& target, Reader& reader, const TablePointer& table, const IdSet& candidates,
+                     uint32_t limit, Control& control) {
+  return run_over(reader, table, control, [&](Records& adjacency, Meter& meter) {
+    return verify_contained(target, adjacency, candidates, limit, meter);
+  });
+}
+
+Matches sift_candidates(const Sieve& sieve, Reader& reader, const TablePointer& table,
+                        const IdSet& candidates, Control& control) {
+  return run_over(reader, table, control, [&](Records& adjacency, Meter& meter) {
+    return sift(sieve, adjacency, candidates, meter);
+  });
+}
+
+// The known types among the query's vertices and edges.
+std::vector<uint32_t> known_types(const Query& query, const EdgeTypes& types, bool directed) {
+  std::vector<uint32_t> numbers;
+  for_each_type(query.graph, directed, [&](EdgeType type) {
+    if (const uint32_t number = types.find(type); number != kNone) numbers.push_back(number);
+  });
+  return numbers;
+}
+
+void make_listing_plan(ListingPlan* self, const Query& query, bool unique, Control& control) {
+  without_gil(control, [&](Meter& meter) { new (self) ListingPlan(query, unique, meter); });
+}
+
+std::pair<uint64_t, std::vector<uint32_t>> next_embeddings(Listing& listing, uint64_t count, bool keep,
+                                                           Control& control) {
+  std::vector<uint32_t> images;
+  const uint64_t found = without_gil(
+      control, [&](Meter& meter) { return listing.next(count, keep ? &images : nullptr, meter); });
+  return {found, std::move(images)};
 }
 
 }  // namespace
@@ -149,6 +193,9 @@ void bind_matching(nb::module_& module) {
       .def_rw("induced", &Query::induced)
       .def_rw("marking", &Query::marking)
       .def("add_wildcard", add_wildcard, "of_edge"_a, "numbers"_a.none(), "when_marked"_a.none())
+      .def("known_types", known_types, "types"_a, "directed"_a)
+      .def("verify_contained", verify_parts, "reader"_a, "adjacency"_a, "candidates"_a, "limit"_a,
+           "control"_a)
       .def("definite_part", &Query::definite_part)
       .def("weigh", weigh, "types"_a, "supports"_a, "directed"_a);
   module.def("encode_query", encode_query, "vertices"_a, "edges"_a, "vertex_numbers"_a, "edge_numbers"_a,
@@ -156,9 +203,27 @@ void bind_matching(nb::module_& module) {
 
   nb::class_<Matcher>(module, "Matcher")
       .def(nb::init<Query>(), "query"_a)
+      .def_prop_ro("query", &Matcher::query)
       .def("is_in", is_in, "record"_a, "control"_a)
       .def("verify", verify_candidates, "reader"_a, "adjacency"_a, "candidates"_a, "limit"_a, "control"_a,
            "The matches, and how many of the candidates were tested.");
+
+  nb::class_<Sieve>(module, "Sieve")
+      .def(
+          "__init__", [](Sieve* self, const Query& target) { new (self) Sieve(target.graph); }, "target"_a)
+      .def("sift", sift_candidates, "reader"_a, "adjacency"_a, "candidates"_a, "control"_a);
+
+  nb::class_<ListingPlan>(module, "ListingPlan")
+      .def("__init__", make_listing_plan, "query"_a, "unique"_a, "control"_a);
+  nb::class_<Listing>(module, "Listing")
+      .def(
+          "__init__",
+          [](Listing* self, std::shared_ptr<const ListingPlan> plan, const nb::bytes& record) {
+            new (self) Listing(std::move(plan), view_of(record));
+          },
+          "plan"_a, "record"_a)
+      .def("next", next_embeddings, "count"_a, "keep"_a, "control"_a);
+
   module.def("locate", locate, "reader"_a, "table"_a, "graphs"_a);
 }
 
