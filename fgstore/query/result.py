@@ -2,13 +2,19 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
+from fgstore.graph import Graph
+
 STRUCTURES = ("id_lists", "adjacency", "nested_igi", "other")
+
+# A graph's id, the graph, one embedding of the query if there is one to show, and the query's edges.
+Hit = tuple[int, Graph, Sequence[int] | None, Sequence[Sequence[Any]]]
 
 
 @dataclass(frozen=True)
@@ -36,7 +42,7 @@ class Result:
     `after=ids[-1]` then goes on from there. `note` says why there can be no answer, where that is known.
     """
 
-    __slots__ = ("_costs", "complete", "ids", "note", "timed_out")
+    __slots__ = ("_costs", "_drawn", "complete", "ids", "note", "timed_out")
 
     def __init__(
         self,
@@ -51,6 +57,7 @@ class Result:
         self.timed_out = timed_out
         self.note = note
         self._costs = costs
+        self._drawn: Callable[[int], Sequence[Hit] | None] | None = None  # fetches the first hits
 
     @property
     def stats(self) -> Stats:
