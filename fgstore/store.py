@@ -8,6 +8,7 @@ import sys
 import weakref
 from collections.abc import Iterable, Iterator
 from contextlib import closing
+from functools import partial
 from numbers import Integral, Real
 from typing import TYPE_CHECKING, Any
 
@@ -27,7 +28,7 @@ from fgstore.mining.request import MiningRequest, mine
 from fgstore.query.embeddings import Embeddings
 from fgstore.query.executor import Execution
 from fgstore.query.options import id_array, query_options
-from fgstore.query.result import Result
+from fgstore.query.result import Hit, Result
 from fgstore.resources import Resources, whole_number
 from fgstore.smarts import Smarts
 from fgstore.storage.database import Database
@@ -259,7 +260,9 @@ class Store:
             method, limit, after, within, timeout, self._query_threads(threads), induced, contained_in
         )
         with self._read(brief=True) as view:
-            return Execution(view, query, options).result()
+            result = Execution(view, query, options).result()
+        result._drawn = partial(_first_hits, view.path, query, result.ids, induced, contained_in)
+        return result
 
     def count(
         self,
@@ -422,6 +425,19 @@ class Store:
         if self._readonly:
             raise StoreError(f"{self.path} was opened read-only")
         return Writer(self._database, resources, self._wait)
+
+
+def _first_hits(
+    path: str, query: Graph | Smarts, ids: NDArray[np.int64], induced: bool, contained_in: bool, count: int
+) -> list[Hit]:
+    """For a notebook to show. It goes by the path, so a result neither holds its store open nor needs it so."""
+    with open(path, readonly=True) as store, store._read() as view:
+        found = Embeddings(view, query, induced=induced, contained_in=contained_in)
+        live = [graph_id for graph_id in ids[:count].tolist() if view.snapshot.holds(graph_id)]
+        return [
+            (graph_id, graph, None if contained_in else next(found.of(graph_id), None), found.shape.edges)
+            for graph_id, graph in zip(live, view.graphs(live), strict=True)
+        ]
 
 
 def _graph_id(value: object) -> int:
