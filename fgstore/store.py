@@ -430,7 +430,7 @@ class Store:
 def _first_hits(
     path: str, query: Graph | Smarts, ids: NDArray[np.int64], induced: bool, contained_in: bool, count: int
 ) -> list[Hit]:
-    """For a notebook to show. It goes by the path, so a result neither holds its store open nor needs it so."""
+    """For a notebook to show. It goes by the path, so a result need not keep its store open."""
     with open(path, readonly=True) as store, store._read() as view:
         found = Embeddings(view, query, induced=induced, contained_in=contained_in)
         live = [graph_id for graph_id in ids[:count].tolist() if view.snapshot.holds(graph_id)]
