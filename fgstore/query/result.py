@@ -73,3 +73,15 @@ class Result:
     def __repr__(self) -> str:
         ids = np.array2string(self.ids, separator=", ", threshold=10)
         return f"Result({len(self)} graphs{'' if self.complete else ', not complete'}, ids={ids})"
+
+    def _repr_html_(self) -> str:
+        from fgstore.draw.notebook import html_of_hits
+
+        cut = "timed out" if self.timed_out else "stopped at the limit"
+        summary = f"{len(self):,} graph{'' if len(self) == 1 else 's'}, "
+        summary += "complete" if self.complete else f"not complete ({cut})"
+        if len(self):
+            summary += f": ids {', '.join(map(str, self.ids[:10]))}{', …' if len(self) > 10 else ''}"
+        if self.note is not None:
+            summary += f": {self.note}"
+        return html_of_hits(summary, len(self), self._drawn)

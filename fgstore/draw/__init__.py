@@ -1,0 +1,1 @@
+"""Pictures of graphs. This layer knows nothing of stores."""

@@ -1,0 +1,37 @@
+"""What one cell of a picture is to show."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+from fgstore.graph import Graph
+
+
+@dataclass(frozen=True)
+class Panel:
+    """`embedding` gives the graph's vertex for each query vertex. A `fragment` is a piece of a molecule."""
+
+    graph: Graph
+    caption: str = ""
+    embedding: Sequence[int] | None = None
+    query_edges: Sequence[Sequence[Any]] = ()
+    fragment: bool = False
+
+    def matched_edges(self) -> set[tuple[int, int]]:
+        """The images of the query's edges, which may be fewer than the edges among the matched vertices."""
+        if not self.embedding:
+            return set()
+        arcs = {(self.embedding[edge[0]], self.embedding[edge[1]]) for edge in self.query_edges}
+        return arcs if self.graph.directed else {(min(arc), max(arc)) for arc in arcs}
+
+
+def stored_panel(
+    graph_id: int,
+    graph: Graph,
+    embedding: Sequence[int] | None = None,
+    query_edges: Sequence[Sequence[Any]] = (),
+) -> Panel:
+    caption = f"id {graph_id} · {graph.name}" if graph.name else f"id {graph_id}"
+    return Panel(graph, caption, embedding, query_edges)
