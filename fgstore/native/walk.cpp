@@ -47,6 +47,23 @@ void Walk::prepare(const Graph& graph) {
   }
 }
 
+bool Walk::prepare_small() {
+  if (vertices_.size() > small_vertices_.size()) return false;
+  bool plain = true;
+  for (uint32_t vertex = 0; vertex < vertices_.size(); ++vertex) {
+    SmallVertex& small = small_vertices_[vertex];
+    small.arcs = vertices_[vertex].arcs;
+    small.neighbours = 0;
+    for (uint32_t at = vertices_[vertex].first; at < vertices_[vertex].last; ++at) {
+      const Neighbour next = neighbours_[at];
+      plain &= next.local < WalkTree::kRareArc && (small.neighbours & bit_of(next.vertex)) == 0;
+      small.neighbours |= bit_of(next.vertex);
+      small.locals[next.vertex] = next.local;
+    }
+  }
+  return plain;
+}
+
 inline void Walk::note(uint32_t node, uint64_t vertices) {
   if (seen_[node]) return;
   seen_[node] = 1;
@@ -94,8 +111,32 @@ void Walk::expand(const WalkTree::Child node, const uint32_t count, const uint64
   }
 }
 
+// The same for a graph of at most 64 vertices, in which `vertices` says exactly which are used, and in which
+// no vertex has a rare arc or two edges to one neighbour. Masks then replace most branches.
+void Walk::expand_small(const WalkTree::Child node, const uint32_t count, const uint64_t vertices) {
+  if (--allowance_ < 0) return;
+  const WalkTree::Fan* const fans = layout_.fans_.data();
+  for (uint32_t number = node.first_fan; number < node.last_fan; ++number) {
+    const WalkTree::Fan fan = fans[number];
+    const SmallVertex& from = small_vertices_[images_[fan.from]];
+    const bool forward = fan.to == WalkTree::kForward;
+    uint64_t open = from.neighbours & (forward ? ~vertices : bit_of(images_[forward ? 0 : fan.to]));
+    open &= (from.arcs & fan.arcs) == 0 ? 0 : ~uint64_t{0};
+    for (; open != 0; open &= open - 1) {
+      const uint32_t next = __builtin_ctzll(open), local = from.locals[next];
+      if (((fan.arcs >> local) & 1) == 0) continue;
+      const WalkTree::Child child = layout_.children_[fan.children + local];
+      note(child.node, vertices | bit_of(next));
+      if (child.first_fan == child.last_fan) continue;
+      images_[count] = next;
+      expand_small(child, count + forward, vertices | bit_of(next));
+    }
+  }
+}
+
 bool Walk::sample(const Graph& graph, uint64_t limit) {
   prepare(graph);
+  const bool small = prepare_small();
   allowance_ = limit;
   for (uint32_t vertex = 0; vertex < graph.size(); ++vertex) {
     for (const HalfEdge edge : graph.around(vertex)) {
@@ -107,7 +148,7 @@ bool Walk::sample(const Graph& graph, uint64_t limit) {
       images_[0] = vertex;
       images_[1] = edge.to;
       vertices_[vertex].used = vertices_[edge.to].used = 1;
-      expand(child, 2, vertices);
+      small ? expand_small(child, 2, vertices) : expand(child, 2, vertices);
       vertices_[vertex].used = vertices_[edge.to].used = 0;
     }
   }

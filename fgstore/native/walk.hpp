@@ -3,6 +3,8 @@
 // Embeddings never leave the stack. Where a graph has too many, the walk tests each pattern's existence.
 #pragma once
 
+#include <array>
+
 #include "code_matcher.hpp"
 #include "code_tree.hpp"
 
@@ -69,7 +71,15 @@ class Walk {
     uint32_t arcs, first, last, used;
   };
 
+  struct SmallVertex {
+    uint64_t neighbours;
+    uint32_t arcs;
+    uint8_t locals[64];  // by neighbour
+  };
+
   void prepare(const Graph& graph);
+  bool prepare_small();
+  void expand_small(WalkTree::Child node, uint32_t count, uint64_t vertices);
   void note(uint32_t node, uint64_t vertices);
   void expand(WalkTree::Child node, uint32_t count, uint64_t vertices);
   WalkTree::Child rare_child(uint32_t node, CodeEdge edge) const;
@@ -80,6 +90,7 @@ class Walk {
   const Graph* graph_ = nullptr;
   std::vector<Vertex> vertices_;
   std::vector<Neighbour> neighbours_;
+  std::array<SmallVertex, 64> small_vertices_;
   std::vector<uint32_t> images_;
   std::vector<uint8_t> seen_;
   std::vector<Found> found_;
