@@ -3,15 +3,26 @@
 from __future__ import annotations
 
 import json
-from collections.abc import Callable
-from typing import BinaryIO
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any, BinaryIO
 
 import numpy as np
+from numpy.typing import NDArray
 
+from fgstore.cli.embeddings import VertexMaps
+from fgstore.cli.failures import UsageError
+from fgstore.cli.messages import counted
 from fgstore.cli.output import write_json_array, write_text
 from fgstore.formats import gspan_token
+from fgstore.graph import Graph
 from fgstore.native import kernels
-from fgstore.storage.edge_table import EdgeTable, Labels
+from fgstore.query.embeddings import Embeddings
+from fgstore.storage.edge_table import Labels
+from fgstore.storage.view import View
+
+if TYPE_CHECKING:
+    from fgstore.matrix.npz import Columns
 
 # Called with a batch and the number of patterns before it.
 BatchWriter = Callable[[kernels.Patterns, int], None]
@@ -19,26 +30,113 @@ BatchWriter = Callable[[kernels.Patterns, int], None]
 _IDS_PER_PIECE = 8192
 
 
-def gspan_writer(table: EdgeTable, stream: BinaryIO) -> BatchWriter:
-    writer = kernels.PatternWriter(_tokens(table.vertex_labels), _tokens(table.edge_labels))
-    return lambda batch, first_number: writer.write(batch, first_number, stream.write)
+@dataclass(frozen=True)
+class Extras:
+    """What is wanted of a pattern besides its graph and support."""
+
+    ids: bool
+    occurrences: bool
+    embeddings: bool
+    most_embeddings: int | None
+    unique: bool
+
+    @property
+    def matches(self) -> bool:
+        return self.occurrences or self.embeddings
+
+    def maps(self, view: View, vertices: list[str], edges: list[Any]) -> VertexMaps:
+        found = Embeddings(view, Graph(vertices, edges), unique=self.unique)
+        return VertexMaps(view, found, self.most_embeddings)
 
 
-def json_writer(table: EdgeTable, stream: BinaryIO, with_ids: bool) -> BatchWriter:
+def check_matrix_path(path: str) -> None:
+    if not path.lower().endswith(".npz"):
+        raise UsageError(f"the name of a matrix file ends in .npz, and {path!r} does not")
+
+
+def add_columns(matrix: Columns, batch: kernels.Patterns) -> None:
+    for position, support in enumerate(batch.supports()):
+        matrix.add(_ids(batch, position, support))
+
+
+def gspan_writer(view: View, stream: BinaryIO, extras: Extras, mined_with_ids: bool) -> BatchWriter:
+    table = view.snapshot.edge_table
+    vertex_tokens, edge_tokens = _tokens(table.vertex_labels), _tokens(table.edge_labels)
+    if table.directed:
+        from fgstore.formats.gspan_marks import DIRECTED
+
+        write_text(stream, DIRECTED)
+    if not extras.matches and extras.ids == mined_with_ids:  # the native writer lists all ids that it finds
+        writer = kernels.PatternWriter(vertex_tokens, edge_tokens)
+        return lambda batch, first_number: writer.write(batch, first_number, stream.write)
+
+    def write(batch: kernels.Patterns, first_number: int) -> None:
+        for position, support in enumerate(batch.supports()):
+            vertices, edges = batch.graph(position)
+            lines = [f"t # {first_number + position} * {support}\n"]
+            lines += [f"v {number} {vertex_tokens[label]}\n" for number, label in enumerate(vertices)]
+            lines += [f"e {u} {v} {edge_tokens[label]}\n" for u, v, label in edges]
+            write_text(stream, "".join(lines))
+            if extras.ids:
+                stream.write(b"x")
+                for piece in _pieces(_ids(batch, position, support)):
+                    write_text(stream, " " + " ".join(map(str, piece)))
+                stream.write(b"\n")
+            if extras.matches:
+                maps = extras.maps(view, *table.spell(vertices, edges))
+                for graph_id in map(int, _ids(batch, position, support)):
+                    for remark in _remarks(maps, graph_id, extras):
+                        write_text(stream, f"# graph {graph_id}: {remark}\n")
+
+    return write
+
+
+def _remarks(maps: VertexMaps, graph_id: int, extras: Extras) -> Iterator[str]:
+    if extras.occurrences:
+        yield counted(maps.count(graph_id) or 0, "occurrence")
+    if extras.embeddings:
+        yield from (json.dumps(images, default=repr) for images in maps.of(graph_id))
+        if maps.cut_short[-1:] == [graph_id]:
+            yield "not complete (limit reached)"
+
+
+def json_writer(view: View, stream: BinaryIO, extras: Extras) -> BatchWriter:
+    table = view.snapshot.edge_table
+
     def write(batch: kernels.Patterns, first_number: int) -> None:
         for position, support in enumerate(batch.supports()):
             vertices, edges = table.spell(*batch.graph(position))
             head = {"support": support, "vertices": vertices, "edges": sorted(edges)}
+            if table.directed:
+                head["directed"] = True
             write_text(stream, json.dumps(head).removesuffix("}"))
-            if with_ids:
-                ids = np.empty(support, np.int64)
-                batch.write_ids(position, ids)
-                starts = range(0, support, _IDS_PER_PIECE)
+            if extras.ids or extras.matches:  # the matches are listed in the order of the ids
+                ids = _ids(batch, position, support)
                 stream.write(b', "ids": ')
-                write_json_array(stream, (ids[start : start + _IDS_PER_PIECE].tolist() for start in starts))
+                write_json_array(stream, _pieces(ids))
+                if extras.matches:
+                    _write_json_matches(stream, extras.maps(view, vertices, edges), ids, extras)
             stream.write(b"}\n")
 
     return write
+
+
+def _write_json_matches(stream: BinaryIO, maps: VertexMaps, ids: NDArray[np.int64], extras: Extras) -> None:
+    if extras.occurrences:
+        stream.write(b', "occurrences": ')
+        write_json_array(stream, (list(map(maps.count, piece)) for piece in _pieces(ids)))
+    if extras.embeddings:
+        maps.write_json(stream, map(int, ids))
+
+
+def _ids(batch: kernels.Patterns, position: int, support: int) -> NDArray[np.int64]:
+    ids = np.empty(support, np.int64)
+    batch.write_ids(position, ids)
+    return ids
+
+
+def _pieces(ids: NDArray[np.int64]) -> Iterator[list[int]]:
+    return (ids[start : start + _IDS_PER_PIECE].tolist() for start in range(0, len(ids), _IDS_PER_PIECE))
 
 
 def _tokens(labels: Labels) -> dict[int, str]:

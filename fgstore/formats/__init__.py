@@ -9,10 +9,10 @@ from typing import TYPE_CHECKING, BinaryIO
 from fgstore.formats import table
 from fgstore.formats.gspan_quoting import gspan_token
 from fgstore.formats.options import ReadOptions
+from fgstore.graph import Graph, edges_in_store
 
 if TYPE_CHECKING:
     from fgstore.batch import Batch
-    from fgstore.graph import Graph
 
 __all__ = ["ReadOptions", "format_for_output", "gspan_token", "read", "read_batches", "read_graphs", "write"]
 
@@ -68,7 +68,21 @@ def read(
     )
     if directed is None:
         return read_graphs(path, options)
-    return (graph for batch in read_batches(path, options) for graph in batch.graphs(directed))
+    return (_with_direction(graph, bool(directed)) for graph in read_graphs(path, options))
+
+
+def _with_direction(graph: Graph, directed: bool) -> Graph:
+    if graph.directed is directed:
+        return graph
+    return Graph(
+        graph.vertices,
+        edges_in_store(graph, directed),
+        graph.name,
+        graph.properties,
+        keys=graph.keys,
+        directed=directed,
+        molecule=graph.molecule,
+    )
 
 
 def read_graphs(path: str | os.PathLike[str], options: ReadOptions) -> Iterator[Graph]:

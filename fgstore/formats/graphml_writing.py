@@ -11,7 +11,7 @@ from typing import Any, BinaryIO, cast
 
 from fgstore.formats.json_values import json_text, tagged
 from fgstore.formats.output import write_records
-from fgstore.graph import Graph, edges_in_store
+from fgstore.graph import Graph, edges_in_store, refuse_wildcards
 
 EXTRAS = "fgstore.extras"
 
@@ -51,6 +51,7 @@ def write(graphs: Iterable[Graph], stream: BinaryIO) -> None:
 
 
 def _record(graph: Graph, declared: dict[tuple[str, str], int]) -> str:
+    refuse_wildcards(graph, "only gSpan text and JSON can spell one")
     edges = edges_in_store(graph, bool(graph.directed))
     data, extras = _attributes(graph)
     ids = [str(key) for key in graph.keys or ()]

@@ -1,25 +1,28 @@
-"""gSpan text and its dialects. The grammar is in native/gspan_text.hpp.
+"""gSpan text and its dialects. The grammar is in native/gspan_text.hpp, and gspan_marks.py adds to it.
 
-It holds labels, names and integer vertex keys, but no properties, no molecule and no mark of direction.
+It holds labels, names, integer vertex keys and direction, but no properties and no molecule.
 """
 
 from __future__ import annotations
 
 import re
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from functools import lru_cache, partial
+from functools import lru_cache
 from typing import BinaryIO
 
 from fgstore.attributes import report_self_loops
 from fgstore.batch import BATCH_ELEMENTS, BATCH_GRAPHS, Batch
-from fgstore.formats.gspan_quoting import gspan_name, gspan_token
+from fgstore.formats.gspan_marks import DIRECTED, END_DIRECTED, Mark, Marks
+from fgstore.formats.gspan_quoting import gspan_member, gspan_name, gspan_token
 from fgstore.formats.options import ReadOptions, log
 from fgstore.formats.output import write_records
+from fgstore.formats.records import check_direction
 from fgstore.formats.source import Source, content_lines
 from fgstore.graph import Graph, edges_in_store
+from fgstore.labels import ANY, Label
 from fgstore.native import kernels
 
-_STATEMENT = re.compile(r"[tT]($|[\s#])|[veu]\s+-?\d")
+_STATEMENT = re.compile(r"[tT]($|[\s#])|[veu]\??\s+-?\d")
 _ID_LIMIT = 10**18
 
 
@@ -29,15 +32,28 @@ def recognises(head: str) -> bool:
 
 
 def read(source: Source, options: ReadOptions) -> Iterator[Batch]:
-    for scanned in _scan(source, options):
+    return (batch for batch, _ in _batches(source, options, Marks(wildcards_allowed=False)))
+
+
+def read_graphs(source: Source, options: ReadOptions) -> Iterator[Graph]:
+    marks = Marks(wildcards_allowed=True)
+    for batch, directed in _batches(source, options, marks):
+        for labels in (batch.vertex_labels, batch.edge_labels):
+            labels[:] = [marks.choices.get(label, label) for label in labels]
+        yield from batch.graphs(directed or None)
+
+
+def _batches(source: Source, options: ReadOptions, marks: Marks) -> Iterator[tuple[Batch, bool]]:
+    """Each batch, and whether it is marked as directed."""
+    for scanned, directed in _scan(source, options, marks):
         for warning in scanned.warnings:
             log.warning("%s: %s", source.place(warning.line), warning.message)
-        yield from map(_batch, scanned.take_parts())
+        yield from ((_batch(part), directed) for part in scanned.take_parts())
         for fault in scanned.faults:
-            options.reject(source.place(fault.line), fault.message)
+            options.reject(source.place(fault.line), marks.explain(fault.line, fault.message))
 
 
-def _scan(source: Source, options: ReadOptions) -> Iterator[kernels.GspanScanned]:
+def _scan(source: Source, options: ReadOptions, marks: Marks) -> Iterator[tuple[kernels.GspanScanned, bool]]:
     scanner = kernels.GspanScanner(
         undirected=options.directed is not None and not options.directed,
         skip_faults=options.on_error == "skip",
@@ -46,8 +62,15 @@ def _scan(source: Source, options: ReadOptions) -> Iterator[kernels.GspanScanned
     )
     if options.drop_self_loops:
         scanner.drop_self_loops()
-    yield from map(scanner.feed, source.chunks())
-    yield scanner.finish()
+    directed = False
+    for piece in marks.pieces(source.chunks()):
+        if not isinstance(piece, Mark):
+            yield scanner.feed(piece), directed
+        elif piece.directed != directed:
+            yield scanner.finish(), directed  # so that no batch holds both kinds
+            directed = piece.directed
+            check_direction(source.place(piece.line), directed or None, options)
+    yield scanner.finish(), directed
     if options.drop_self_loops:
         report_self_loops(source.name, scanner.dropped_self_loops())
 
@@ -65,16 +88,35 @@ def _batch(part: kernels.GspanPart) -> Batch:
 
 
 def write(graphs: Iterable[Graph], stream: BinaryIO) -> None:
-    write_records(graphs, stream, partial(_record, token=lru_cache(4096)(gspan_token)))
+    spell, directed = lru_cache(4096)(_spelling), False
+
+    def record(graph: Graph) -> str:
+        nonlocal directed
+        mark = "" if bool(graph.directed) == directed else END_DIRECTED if directed else DIRECTED
+        directed = bool(graph.directed)
+        return mark + _record(graph, spell)
+
+    write_records(graphs, stream, record)
 
 
-def _record(graph: Graph, token: Callable[[str], str]) -> str:
+def _spelling(label: Label) -> tuple[str, str]:
+    """What follows a line's keyword, and what follows its ids."""
+    if isinstance(label, str):
+        return "", f" {gspan_token(label)}"
+    return "?", "" if label is ANY else "".join(f" {gspan_member(member)}" for member in sorted(label))
+
+
+def _record(graph: Graph, spell: Callable[[Label], tuple[str, str]]) -> str:
     ids = _vertex_ids(graph)
     # A graph of undecided direction keeps its orientation, so it reads back the same into any store.
     edges = edges_in_store(graph, directed=graph.directed is not False)
     lines = ["t #\n" if graph.name is None else f"t # {gspan_name(graph.name)}\n"]
-    lines += [f"v {id} {token(label)}\n" for id, label in zip(ids, graph.vertices, strict=True)]
-    lines += [f"e {ids[u]} {ids[v]} {token(label)}\n" for u, v, label in edges]
+    for id, label in zip(ids, graph.vertices, strict=True):
+        sign, words = spell(label)
+        lines.append(f"v{sign} {id}{words}\n")
+    for u, v, label in edges:
+        sign, words = spell(label)
+        lines.append(f"e{sign} {ids[u]} {ids[v]}{words}\n")
     return "".join(lines)
 
 

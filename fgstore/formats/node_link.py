@@ -12,6 +12,13 @@ from fgstore.attributes import Labeller
 from fgstore.errors import InputError
 from fgstore.formats.json_values import json_text, tagged, untagged
 from fgstore.graph import Graph, edges_in_store
+from fgstore.labels import ANY, Label
+
+
+class _Wildcard(str):
+    """Passes for text until it turns out whether its attribute is the one that holds the labels."""
+
+    spelling: dict[str, Any]
 
 
 def graph_of(record: object, labeller: Labeller, id_is_label: bool) -> Graph:
@@ -33,8 +40,8 @@ def graph_of(record: object, labeller: Labeller, id_is_label: bool) -> Graph:
         raise InputError('"graph" does not hold attributes; write an object there')
     name = untagged(record["name"]) if "name" in record else properties.pop("name", None)
     return Graph(
-        vertices,
-        edges,
+        [_label(label) for label in vertices],
+        [(u, v, _label(label)) for u, v, label in edges],
         name,
         properties,
         keys=untagged(_member(record, "keys", list)) or keys,
@@ -54,14 +61,39 @@ def _member(record: dict[str, Any], name: str, kind: type) -> Any:
 def _vertex(node: object, position: int, id_is_label: bool) -> tuple[Any, dict[str, Any]]:
     attributes = node if isinstance(node, dict) else {"id": node}
     key = attributes.get("id", position) if id_is_label else attributes.pop("id", position)
-    return _key(key), attributes
+    return _key(key), _with_wildcards(attributes)
 
 
 def _edge(link: object, not_attributes: tuple[str, ...]) -> tuple[Any, Any, dict[str, Any]]:
     if not isinstance(link, dict) or "source" not in link or "target" not in link:
         raise InputError('an edge lacks an end; write each as an object with "source" and "target"')
     attributes = {name: value for name, value in link.items() if name not in not_attributes}
-    return _key(link["source"]), _key(link["target"]), attributes
+    return _key(link["source"]), _key(link["target"]), _with_wildcards(attributes)
+
+
+def _with_wildcards(attributes: dict[str, Any]) -> dict[str, Any]:
+    for name, value in attributes.items():
+        if type(value) is dict and ("any" in value or "any_of" in value):
+            attributes[name] = wildcard = _Wildcard()
+            wildcard.spelling = value
+    return attributes
+
+
+def _label(text: str) -> Label:
+    if not isinstance(text, _Wildcard):
+        return text
+    match text.spelling if len(text.spelling) == 1 else None:
+        case {"any": True}:
+            return ANY
+        case {"any_of": [*members]} if members and all(type(member) in (str, int) for member in members):
+            return frozenset(members)
+    raise InputError('a wildcard is malformed; write {"any": true}, or {"any_of": [...]} with labels in it')
+
+
+def _spelling(label: Label) -> object:
+    if isinstance(label, str):
+        return label
+    return {"any": True} if label is ANY else {"any_of": sorted(label)}
 
 
 def _key(value: object, depth: int = 0) -> Any:
@@ -89,9 +121,11 @@ def text_of(graph: Graph) -> str:
         if ids:
             record["keys"] = tagged(list(ids))
         ids = tuple(range(len(graph.vertices)))
-    record["nodes"] = [{"id": id, "label": label} for id, label in zip(ids, graph.vertices, strict=True)]
+    record["nodes"] = [
+        {"id": id, "label": _spelling(label)} for id, label in zip(ids, graph.vertices, strict=True)
+    ]
     record["edges"] = [
-        {"source": ids[u], "target": ids[v], "label": label}
+        {"source": ids[u], "target": ids[v], "label": _spelling(label)}
         for u, v, label in edges_in_store(graph, graph.directed is not False)
     ]
     # Some programs end a line at these, which JSON leaves bare.

@@ -38,6 +38,7 @@ class ReadOptions:
     smiles_column: str | None = None
     name_column: str | None = None
     drop_self_loops: bool = False
+    wildcards: bool = True  # false for graphs that are to be stored
 
     def __post_init__(self) -> None:
         if self.on_error not in ("stop", "skip"):

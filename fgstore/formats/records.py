@@ -7,7 +7,7 @@ from collections.abc import Callable, Iterator
 from fgstore.attributes import Labeller, UnsettledLabelError
 from fgstore.errors import InputError
 from fgstore.formats.options import ReadOptions
-from fgstore.graph import Graph, edges_in_store
+from fgstore.graph import Graph, edges_in_store, refuse_wildcards
 
 
 def labeller_for(options: ReadOptions) -> Labeller:
@@ -18,6 +18,8 @@ def accepted(place: str, options: ReadOptions, make: Callable[[], Graph]) -> Ite
     """The graph that `make` gives, or nothing if it is a bad record and those are skipped."""
     try:
         graph = make()
+        if not options.wildcards:
+            refuse_wildcards(graph)
         if graph.directed is None and options.directed is not None:
             edges_in_store(graph, options.directed)  # opposite arcs may disagree on their label
     except UnsettledLabelError as error:
@@ -25,12 +27,17 @@ def accepted(place: str, options: ReadOptions, make: Callable[[], Graph]) -> Ite
     except InputError as error:
         options.reject(place, str(error))
         return
-    if graph.directed and options.directed is False:
+    check_direction(place, graph.directed, options)
+    yield graph
+
+
+def check_direction(place: str, stated: bool | None, options: ReadOptions) -> None:
+    """A wrong direction is no record's fault, so it is never skipped."""
+    if stated and options.directed is False:
         raise InputError(
             f"{place}: the graph is directed but the store is not; use a store made with ingest --directed"
         )
-    if graph.directed is False and options.directed:
+    if stated is False and options.directed:
         raise InputError(
             f"{place}: the graph is undirected but the store is directed; use an undirected store"
         )
-    yield graph

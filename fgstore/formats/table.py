@@ -3,7 +3,7 @@
 A format is a line in FORMATS and a module of the same name, imported on first use, that has:
 
     recognises(head: str) -> bool        whether a text that starts so is in this format
-    read(source, options) -> Iterator[Batch], or read_graphs(source, options) -> Iterator[Graph]
+    read(source, options) -> Iterator[Batch], or read_graphs(source, options) -> Iterator[Graph], or both
     write(graphs, stream) -> None        if it is `writable`
 """
 
@@ -13,7 +13,7 @@ import importlib
 import os
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from types import ModuleType
 from typing import TYPE_CHECKING, BinaryIO
 
@@ -41,8 +41,9 @@ class Format:
 
     def read(self, source: Source | Dataset, options: ReadOptions) -> Iterator[Batch]:
         module = self._module()
-        if hasattr(module, "read_graphs"):
-            yield from batched(module.read_graphs(source, options), bool(options.directed))
+        if not hasattr(module, "read"):
+            graphs = module.read_graphs(source, replace(options, wildcards=False))
+            yield from batched(graphs, bool(options.directed))
             return
         if self.undirected and options.directed:
             raise InputError(

@@ -21,7 +21,7 @@ def test_most_labels_are_bare(label):
 
 @pytest.mark.parametrize(
     ("label", "token"),
-    [("", '""'), ("?", '"?"'), ("a b", '"a b"'), ('"\\', r'"\"\\"'), ("\n\r\t\0", r'"\n\r\t\x00"')],
+    [("", '""'), ("a b", '"a b"'), ('"\\', r'"\"\\"'), ("\n\r\t\0", r'"\n\r\t\x00"')],
 )
 def test_quoted_labels(label, token):
     assert gspan_token(label) == token

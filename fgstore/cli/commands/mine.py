@@ -3,18 +3,27 @@
 from __future__ import annotations
 
 import json
+import os
 import time
-from contextlib import closing
-from typing import Annotated
+from collections.abc import Iterator
+from contextlib import closing, contextmanager
+from typing import TYPE_CHECKING, Annotated
 
 from typer import Option
 
 from fgstore.cli import options
 from fgstore.cli.costs import reads_in_words, reads_so_far
-from fgstore.cli.failures import at_most_one, exactly_one
+from fgstore.cli.embeddings import (
+    MostEmbeddings,
+    Unique,
+    WithEmbeddings,
+    WithOccurrences,
+    check_embedding_options,
+)
+from fgstore.cli.failures import UsageError, at_most_one, exactly_one
 from fgstore.cli.messages import counted, tell
 from fgstore.cli.output import open_output
-from fgstore.cli.patterns import gspan_writer, json_writer
+from fgstore.cli.patterns import Extras, add_columns, check_matrix_path, gspan_writer, json_writer
 from fgstore.cli.progress import ProgressBar
 from fgstore.errors import InputError
 from fgstore.mining import request as mining
@@ -22,6 +31,10 @@ from fgstore.mining.adi_mine import STRATEGIES
 from fgstore.mining.growth import Job
 from fgstore.native import kernels
 from fgstore.resources import parse_size
+from fgstore.storage.view import View
+
+if TYPE_CHECKING:
+    from fgstore.matrix.npz import Columns
 
 
 def mine(
@@ -48,6 +61,18 @@ def mine(
         Option("--delta", metavar="D", help="Only delta-tolerance closed patterns: 0 is closed, 1 maximal."),
     ] = None,
     ids: Annotated[bool, Option("--ids", help="List the graphs that contain each pattern.")] = False,
+    embeddings: WithEmbeddings = False,
+    occurrences: WithOccurrences = False,
+    max_embeddings: MostEmbeddings = None,
+    unique: Unique = False,
+    matrix: Annotated[
+        str | None,
+        Option(
+            "--matrix",
+            metavar="FILE.npz",
+            help="Also write the sparse matrix of graph ids by patterns, for scipy.sparse.load_npz.",
+        ),
+    ] = None,
     output: options.OutputPath = None,
     as_json: Annotated[bool, Option("--json", help="Print one JSON object a line for each pattern.")] = False,
     strategy: Annotated[
@@ -81,11 +106,19 @@ def mine(
     Examples:
       fgstore mine molecules.fg --sigma 0.1 --closed
       fgstore mine molecules.fg --min-count 50 --max-edges 8 --ids -o patterns.gspan.gz
+      fgstore mine molecules.fg --sigma 0.1 -o patterns.gspan --matrix features.npz
     """
     exactly_one({"--sigma": sigma is not None, "--min-count": min_count is not None})
     at_most_one({"--closed": closed, "--maximal": maximal, "--delta": delta is not None})
+    check_embedding_options(embeddings, occurrences, max_embeddings, unique)
+    if matrix is not None:
+        check_matrix_path(matrix)
+        if output is not None and os.path.realpath(output) == os.path.realpath(matrix):
+            raise UsageError("-o and --matrix name the same file")
+    extras = Extras(ids, occurrences, embeddings, max_embeddings, unique)
+    needs_ids = ids or extras.matches or matrix is not None
     request = mining.MiningRequest.of(
-        sigma, min_count, max_edges, closed, maximal, delta, algorithm, strategy, ids
+        sigma, min_count, max_edges, closed, maximal, delta, algorithm, strategy, needs_ids
     )
     pages = 0 if buffer is None else parse_size(buffer) // kernels.PAGE_SIZE
     if buffer is not None and pages == 0:
@@ -96,14 +129,18 @@ def mine(
         options.open_store(path, memory, 1 if pages else threads, bar, readonly=True) as store,
         open_output(output, store.path) as stream,
         store._read(min(pages, kernels.NONE)) as view,
+        _matrix_file(matrix, view) as columns,
         closing(mining.mine(Job(view, store._resources), request)) as batches,
     ):
-        table = view.snapshot.edge_table
-        write = json_writer(table, stream, ids) if as_json else gspan_writer(table, stream)
+        write = (
+            json_writer(view, stream, extras) if as_json else gspan_writer(view, stream, extras, needs_ids)
+        )
         for batch in batches:
             if stream.isatty():
                 bar.close()
             write(batch, found)
+            if columns is not None:
+                add_columns(columns, batch)
             found += len(batch)
         reads = reads_so_far(view)
         if pages:
@@ -115,3 +152,14 @@ def mine(
             if as_json
             else f"{counted(found, 'pattern')}, {reads_in_words(reads)}, {seconds:.3f} seconds"
         )
+
+
+@contextmanager
+def _matrix_file(path: str | None, view: View) -> Iterator[Columns | None]:
+    if path is None:
+        yield None
+        return
+    from fgstore.matrix.npz import matrix_writer
+
+    with open_output(path, view.path) as stream, matrix_writer(stream, view.snapshot.next_id) as columns:
+        yield columns

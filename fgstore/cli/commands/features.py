@@ -1,0 +1,76 @@
+"""`fgstore features`."""
+
+from __future__ import annotations
+
+from typing import Annotated
+
+from typer import Argument, Option
+
+from fgstore.cli import options
+from fgstore.cli.inputs import check_input
+from fgstore.cli.messages import counted, tell
+from fgstore.cli.output import open_output
+from fgstore.cli.patterns import check_matrix_path
+from fgstore.cli.progress import ProgressBar
+from fgstore.formats.options import Reading
+from fgstore.resources import Resources
+
+
+def features(
+    patterns: Annotated[
+        str, Argument(metavar="PATTERNS", help="What `fgstore mine` wrote as gSpan text, or any query file.")
+    ],
+    files: options.InputFiles,
+    output: Annotated[str, Option("--output", "-o", metavar="FILE.npz", help="Where to write the matrix.")],
+    format: options.InputFormat = None,
+    on_error: options.OnError = options.BadRecords.STOP,
+    encoding: options.Encoding = None,
+    vertex_label: options.VertexLabel = None,
+    edge_label: options.EdgeLabel = None,
+    smiles_column: options.SmilesColumn = None,
+    name_column: options.NameColumn = None,
+    drop_self_loops: options.DropSelfLoops = False,
+    directed: Annotated[
+        bool, Option("--directed", help="Take edges as arrows even though the files state no direction.")
+    ] = False,
+    memory: options.Memory = options.DEFAULT_MEMORY,
+    threads: options.Threads = None,
+) -> None:
+    """Write which of the patterns each new graph contains.
+
+    The matrix is for scipy.sparse.load_npz. It has a row for each graph that is read and a column for each
+    pattern, both in the order of their files. The reading options apply to FILE, not to PATTERNS.
+
+    \b
+    Examples:
+      fgstore mine train.fg --sigma 0.1 -o patterns.gspan --matrix train.npz
+      fgstore features patterns.gspan test.smi -o test.npz
+    """
+    from fgstore.matrix.features import columns_of, queries_of, temporary_store
+    from fgstore.matrix.npz import matrix_writer
+
+    check_matrix_path(output)
+    check_input([patterns, *files], format)
+    reading = Reading(
+        format=format,
+        on_error=on_error.value,
+        encoding=encoding,
+        vertex_label=vertex_label,
+        edge_label=edge_label,
+        smiles_column=smiles_column,
+        name_column=name_column,
+        drop_self_loops=drop_self_loops,
+    )
+    queries = queries_of(patterns)
+    with ProgressBar() as bar:
+        resources = Resources.of(memory, threads, bar.report)
+        with (
+            temporary_store(queries, files, reading, resources, directed) as store,
+            store._read() as view,
+            open_output(output, store.path) as stream,
+            matrix_writer(stream, view.snapshot.next_id) as matrix,
+        ):
+            graphs = len(view.snapshot)
+            for column in columns_of(view, queries, resources):
+                matrix.add(column)
+    tell(f"Wrote a matrix of {counted(graphs, 'graph')} by {counted(len(queries), 'pattern')}.")

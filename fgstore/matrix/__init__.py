@@ -1,0 +1,1 @@
+"""The graph-by-pattern matrix: its columns, and its file."""
