@@ -12,7 +12,7 @@ from typing import NamedTuple
 
 from fgstore.errors import InputError
 from fgstore.formats.gspan_quoting import gspan_token, gspan_words
-from fgstore.formats.source import MAX_LINE_BYTES
+from fgstore.formats.source import MAX_LINE_BYTES, count_lines
 from fgstore.labels import ANY, Label, label_repr
 
 DIRECTED = "# fgstore: directed\n"
@@ -52,7 +52,7 @@ class Marks:
                     line += text.count(b"\n", done, found.start())
                     done = found.end()
                     yield self._standing_in(found, line) if found[1] else Mark(line, not found[3])
-            line += text.count(b"\n", done)
+            line += count_lines(text[done:])
             yield text[done:]
 
     def explain(self, line: int, fault: str) -> str:

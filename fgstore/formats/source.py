@@ -87,7 +87,7 @@ class Source:
                 text = text[split_line_end:]
             if (zero := text.find(b"\0")) >= 0:
                 text, valid = text[:zero], False
-            line += _count_lines(text)
+            line += count_lines(text)
             if not valid:
                 raise InputError(
                     f"{self.place(line)}: the bytes here are not {decoder.encoding} text; "
@@ -146,7 +146,7 @@ def _peek(chunks: Iterator[bytes], size: int) -> tuple[bytes, Iterator[bytes]]:
     return start, chain([start], chunks)
 
 
-def _count_lines(text: bytes) -> int:
+def count_lines(text: bytes) -> int:
     import numpy as np
 
     return int(
