@@ -110,8 +110,8 @@ def test_contained_in(directed, data, rng, induced):
 
 
 def test_contained_in_a_graph_too_large_for_the_sieve():
-    with stored([path("A" * 70), path("A" * 90), cycle("AAA"), path("AB")]) as store:
-        result = store.query(as_graph(path("A" * 80)), contained_in=True)
+    with stored([path("A" * 170), path("A" * 190), cycle("AAA"), path("AB")]) as store:
+        result = store.query(as_graph(path("A" * 180)), contained_in=True)
         assert result.ids.tolist() == [0]
         assert result.stats.verified == 2  # one has an edge that the query lacks, and one is larger
         with pytest.raises(fgstore.InputError, match="wildcards"):
@@ -142,3 +142,10 @@ def test_a_mined_pattern_is_a_query():
         (pattern,) = store.mine(min_count=2, maximal=True)
         assert store.occurrences(pattern, pattern.ids).tolist() == [8, 2]
         assert store.occurrences(pattern, pattern.ids, unique=True).tolist() == [4, 1]
+
+
+def test_the_sieve_reaches_past_64_vertices():
+    with stored([path("ABA"), path("BAB"), path("A" * 100), path("A" * 101)]) as store:
+        result = store.query(as_graph(side_by_side(path("A" * 100), path("ABA"))), contained_in=True)
+        assert result.ids.tolist() == [0, 2]
+        assert result.stats.verified < 4
