@@ -37,7 +37,7 @@ def export(
 ) -> None:
     """Write stored graphs out as text.
 
-    JSON, JSON Lines and GraphML hold everything. gSpan text leaves out properties, molecules and direction.
+    JSON, JSON Lines and GraphML hold everything. gSpan text leaves out properties and molecules.
 
     \b
     Examples:
