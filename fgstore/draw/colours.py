@@ -8,7 +8,7 @@ from collections.abc import Iterable
 from fgstore.graph import Graph
 
 # Okabe and Ito's palette for colour-blind readers, lightened to bear dark text.
-_PALETTE = ("#8fcdf1", "#efbf55", "#5cc1a5", "#dea9c6", "#f6ef8a", "#5c9fcb", "#e6935a")
+_PALETTE = ("#8fcdf1", "#efbf55", "#5cc1a5", "#dea9c6", "#f6ef8a", "#6ea9d1", "#e6935a")
 OTHER = "#e4e7eb"
 
 

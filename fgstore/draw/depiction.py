@@ -15,7 +15,7 @@ from fgstore.errors import Error
 from fgstore.graph import Graph
 from fgstore.smarts import element_symbols
 
-_PIXELS_PER_UNIT, _MARGIN, _LARGEST = 16, 52 + 40j, 520
+_PIXELS_PER_UNIT, _MARGIN, _LARGEST = 16, 48 + 30j, 520
 # RDKit's own yellow sulphur and bright halogens vanish against the highlight.
 _ELEMENT_COLOURS = {7: "#0060a8", 8: "#c43c00", 9: "#007a59", 15: "#a04a82", 16: "#856400", 17: "#007a59"}
 

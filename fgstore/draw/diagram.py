@@ -15,9 +15,9 @@ from fgstore.labels import Label
 
 _LINE = "#8a96a3"
 _VERTEX_FONT, _EDGE_FONT = 11, 9.5
-_VERTEX_ROOM, _EDGE_ROOM = 104, 72
+_VERTEX_ROOM, _EDGE_ROOM = 116, 72
 _HEIGHT, _DOT, _MARGIN, _LINE_HEIGHT = 22, 11, 12, 18
-_LARGEST, _LARGEST_DOTTED = 1000, 640
+_LARGEST, _LARGEST_DOTTED = 1200, 640
 _MOST_EDGE_LABELS, _MOST_REPEATS = 80, 8
 
 
@@ -33,9 +33,8 @@ class Diagram:
         self._sizes = [complex(_HEIGHT if width < 17 else width + 14, _HEIGHT) for width in widths]
         labels = {label for _, _, label in self._graph.edges}
         self._edge_note = _note_on_edges(labels, len(self._graph.edges))
-        points = layout(len(self._words), sorted(self._arcs))
-        span = max(extent(points).real, extent(points).imag, 1)
-        unit = self._unit(points, set() if self._edge_note else labels)
+        points, unit = self._arranged(set() if self._edge_note else labels)
+        span = _span(points)
         self._dotted = unit * span > _LARGEST
         if self._dotted:
             unit = min(unit, _LARGEST_DOTTED / span)
@@ -66,6 +65,15 @@ class Diagram:
             top += part.size.imag
         return Drawing(complex(width, top), [], tuple(placed))
 
+    def _arranged(self, edge_labels: set[Label]) -> tuple[Points, float]:
+        """Points and their unit. Wide labels need more room across than down, and may fit best upright."""
+        points = layout(len(self._words), sorted(self._arcs))
+        choices = [points]
+        if np.mean(self._sizes).real > 2.5 * _HEIGHT:
+            choices = [points.real + 0.45j * points.imag, points.imag + 0.45j * points.real]
+        scaled = [(choice, self._unit(choice, edge_labels)) for choice in choices]
+        return min(scaled, key=lambda pair: _span(pair[0]) * pair[1])
+
     def _unit(self, points: Points, edge_labels: set[Label]) -> float:
         """Pixels for a length of 1: enough to keep vertices apart, and to fit edge labels between them."""
         widths = np.array(self._sizes).real
@@ -79,7 +87,7 @@ class Diagram:
         for u, v in self._arcs:
             room = min((reach[u, v] + gap) / across[u, v], (_HEIGHT + min(gap, 48)) / down[u, v])
             needed[u, v] = max(needed[u, v], min(room, 1.2 * (reach[u, v] + gap)))
-        return float(np.clip(needed.max(), 46, 110 + widths.max()))
+        return float(np.clip(needed.max(), 46, max(130, 70 + widths.max())))
 
     def _halos(self) -> Iterator[Shape]:
         for u, v in sorted(self._matched_edges):
@@ -142,7 +150,7 @@ class Diagram:
         shapes: list[Shape] = []
         x, y = 0.0, _LINE_HEIGHT / 2
         for label, colour in entries:
-            word = shortened(label, _EDGE_FONT, _EDGE_ROOM)
+            word = shortened(label, _EDGE_FONT, _VERTEX_ROOM)
             width = width_of(word, _EDGE_FONT)
             shapes.append(Box(complex(x + 12, y), complex(_DOT, _DOT), _DOT / 2, colour, MUTED))
             shapes.append(Text(complex(x + 22 + width / 2, y), word, _EDGE_FONT, MUTED, tooltip=label))
@@ -163,6 +171,10 @@ def _note_on_edges(labels: set[Label], count: int) -> str:
     if len(labels) == 1 and count > _MOST_REPEATS:
         return f"every edge: {label_text(next(iter(labels)))}"
     return "edge labels not shown" if count > _MOST_EDGE_LABELS else ""
+
+
+def _span(points: Points) -> float:
+    return max(extent(points).real, extent(points).imag, 1)
 
 
 def _direction(vector: complex) -> complex:

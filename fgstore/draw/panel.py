@@ -33,5 +33,7 @@ def stored_panel(
     embedding: Sequence[int] | None = None,
     query_edges: Sequence[Sequence[Any]] = (),
 ) -> Panel:
-    caption = f"id {graph_id} · {graph.name}" if graph.name else f"id {graph_id}"
+    caption = f"id {graph_id}"
+    if graph.name and graph.name != str(graph_id):
+        caption += f" · name {graph.name}" if graph.name.isdigit() else f" · {graph.name}"
     return Panel(graph, caption, embedding, query_edges)

@@ -3,9 +3,12 @@
 from __future__ import annotations
 
 import html
+import re
 import unicodedata
 
 from fgstore.labels import ANY, Label
+
+_URI_HEAD = re.compile(r"\b[a-z]+://\S*[/#](?=[^\s/#])")
 
 
 def label_text(label: Label) -> str:
@@ -29,8 +32,11 @@ def width_of(text: str, size: float) -> float:
 
 
 def shortened(text: str, size: float, room: float) -> str:
-    """The visible text, less its middle if it is too wide: long names tend to differ at their ends."""
+    """The visible text, less the head of a URI and then its middle if it is too wide."""
     shown = visible(text if len(text) <= 400 else text[:200] + text[-200:])
+    if width_of(shown, size) <= room:
+        return shown
+    shown = _URI_HEAD.sub("…", shown)
     if width_of(shown, size) <= room:
         return shown
     for kept in range(min(len(shown) - 1, int(3 * room / size)), 2, -1):
