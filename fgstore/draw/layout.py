@@ -95,8 +95,8 @@ def _levelled(points: Points) -> Points:
     points = points * np.exp(-0.5j * np.angle((points**2).sum()))
     if points[0].real > 0:
         points = -points
-    points -= complex(points.real.min(), points.imag.min())
-    return points
+    placed: Points = points - complex(points.real.min(), points.imag.min())
+    return placed
 
 
 def _shelved(components: Sequence[Points]) -> Iterator[complex]:
