@@ -18,6 +18,7 @@ from fgstore.cli.commands import (
     check,
     compact,
     delete,
+    draw,
     export,
     features,
     generate,
@@ -42,6 +43,7 @@ COMMANDS: tuple[Callable[..., None], ...] = (
     check.check,
     compact.compact,
     export.export,
+    draw.draw,
     generate.generate,
 )
 GROUPS = {generate.generate: generate.SUBCOMMANDS}
