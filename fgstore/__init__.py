@@ -63,6 +63,8 @@ _MODULES = {
 if not TYPE_CHECKING:
 
     def __getattr__(name: str) -> object:
+        if name == "cluster":
+            return import_module("fgstore.cluster")
         if name not in _MODULES:
             raise AttributeError(f"module 'fgstore' has no attribute {name!r}")
         globals()[name] = getattr(import_module(f"fgstore.{_MODULES[name]}"), name)

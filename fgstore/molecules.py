@@ -146,7 +146,7 @@ def in_order_of(mol: Any, vertices: Sequence[str], edges: Sequence[tuple[int, in
     own_vertices, own_edges = graph_of(mol)
     if (own_vertices, sorted(own_edges)) == (list(vertices), list(edges)):
         return mol
-    order = _skeleton(own_vertices, own_edges).GetSubstructMatch(_skeleton(vertices, edges))
+    order = skeleton_of(own_vertices, own_edges).GetSubstructMatch(skeleton_of(vertices, edges))
     if not order or len(order) != len(own_vertices) or len(own_edges) != len(edges):
         raise InputError("its molecule text is not its graph; make it with Graph.from_smiles")
     return load_rdkit().Chem.RenumberAtoms(mol, order)
@@ -240,7 +240,7 @@ def load_rdkit() -> Any:
     return rdkit
 
 
-def _skeleton(vertices: Sequence[str], edges: Sequence[tuple[int, int, str]]) -> Any:
+def skeleton_of(vertices: Sequence[str], edges: Sequence[tuple[int, int, str]]) -> Any:
     """A molecule with nothing but the labels, so that RDKit's matching is that of labelled graphs."""
     chem = load_rdkit().Chem
     mol = chem.RWMol()

@@ -71,7 +71,7 @@ def _fragment(graph: Graph) -> Any:
     bond_types = {label for _, _, label in graph.edges}
     if not (set(graph.vertices) <= set(element_symbols()) and bond_types <= {*molecules.BOND_TYPES.values()}):
         raise ValueError("only a diagram can show these labels")
-    mol = molecules._skeleton(graph.vertices, graph.edges)
+    mol = molecules.skeleton_of(graph.vertices, graph.edges)
     for atom in mol.GetAtoms():
         atom.SetNoImplicit(True)
     mol.UpdatePropertyCache(strict=False)
