@@ -9,7 +9,7 @@ from fgstore.mining import adi_mine
 from fgstore.mining.growth import ANY_SIZE, Job
 from fgstore.mining.tree import EdgeOrder
 from fgstore.native import kernels
-from fgstore.query.question import ask
+from fgstore.query.question import ask, shape_of
 from samples import biclique, clique, collections, cycle, rngs, shuffled
 from stores import as_graph, either_direction, stored
 
@@ -44,7 +44,8 @@ def check_codes(graphs, rng):
     patterns = sorted(oracle.frequent(graphs, 1))
     assert len(nodes) - 1 == len(patterns)
     for pattern in patterns:
-        node = tree.find(ask(snapshot, as_graph(shuffled(pattern, rng)), control).query, control)
+        asked = ask(snapshot, shape_of(as_graph(shuffled(pattern, rng)), snapshot), control)
+        node = tree.find(asked.question.query, control)
         assert code_at(nodes, node) == oracle.minimum_dfs_code(pattern, arc_numbering(pattern, types))
 
 
