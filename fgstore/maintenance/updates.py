@@ -36,18 +36,21 @@ _SMALL_DELETE = 2048
 _BYTES_PER_NAME = 200
 
 
-def insert(writer: Writer, batches: Iterator[Batch], replace: bool) -> range:
-    """Add graphs. With `replace`, the stored graphs that share a name with one of them are deleted."""
+def insert(writer: Writer, batches: Iterator[Batch], replace: bool, doomed: Iterable[int] = ()) -> range:
+    """Add graphs. With `replace`, the stored graphs that share a name with one of them are deleted.
+
+    Without it, the live graphs in `doomed` are, provided that there is a graph to add.
+    """
     first_id = writer.snapshot.next_id
     head = list(islice(batches, 2))
     if len(head) == 1 and _is_small(head[0]):
         _make_room(writer, len(head[0]))
         with writer.read() as view:
-            replaced = view.ids_named(_names(head[0])) if replace else BitMap()
+            replaced = view.ids_named(_names(head[0])) if replace else BitMap(doomed)
             change = _change(view, head[0], replaced)
         writer.log(change)
     elif head:
-        draft, replaced = checkpoint.start(writer, {}), BitMap()
+        draft, replaced = checkpoint.start(writer, {}), BitMap(doomed)
         everything: Iterable[Batch] = chain(head, batches)
         checkpoint.append(
             writer, draft, _noting_namesakes(writer, everything, replaced) if replace else everything
@@ -87,7 +90,7 @@ def _make_room(writer: Writer, graphs: int) -> None:
         or len(snapshot.journal) >= JOURNAL_ENTRIES
         or snapshot.journal_bytes >= JOURNAL_BYTES
     ):
-        writer.publish(checkpoint.start(writer, {}))
+        writer.fold(checkpoint.start(writer, {}))
 
 
 def _change(view: View, batch: Batch, replaced: BitMap) -> Change:

@@ -27,7 +27,7 @@ def sample_stride(min_count: int) -> int:
     return max(1, min_count // SAMPLE_SUPPORT)
 
 
-def sample_threshold(min_count: int, stride: int) -> int:
+def sample_threshold(min_count: int, stride: float) -> int:
     """Four standard deviations below the expected count, so that a frequent pattern is seldom missed."""
     expected = min_count / stride
     return max(1, math.floor(expected - 4 * math.sqrt(expected * (1 - 1 / stride))))
@@ -69,10 +69,16 @@ def confirm(
         hopeful = frequent = frequent.union(new.subset(found))
 
 
-def frequent_tree(job: Job, hopeful: PatternTree, min_count: int, max_edges: int) -> PatternTree:
+def frequent_tree(
+    job: Job,
+    hopeful: PatternTree,
+    min_count: int,
+    max_edges: int,
+    count: Callable[[Job, PatternTree], Counts] = count_supports,
+) -> PatternTree:
     """Every frequent pattern, held together."""
     builder = kernels.TreeBuilder(hopeful.order.alphabet)
-    for tree, found in confirm(job, hopeful, min_count, max_edges):
+    for tree, found in confirm(job, hopeful, min_count, max_edges, count):
         builder.add_nodes(tree.codes, found, tree.supports)
     return PatternTree.built(hopeful.order, builder)
 

@@ -18,9 +18,10 @@ Nodes = NDArray[np.int64]
 class EdgeOrder:
     """The edge types that patterns may use, ranked. A DFS code is minimal only under one such order."""
 
-    def __init__(self, snapshot: Snapshot, numbers: list[int]) -> None:
+    def __init__(self, snapshot: Snapshot, numbers: list[int], types: Counts | None = None) -> None:
+        """`types` gives each rank's triple, for an order that was fixed outside this store."""
         self.numbers = numbers  # the edge table's number for each rank
-        self.types = snapshot.edge_table.triples()[numbers]
+        self.types = snapshot.edge_table.triples()[numbers] if types is None else types
         self.alphabet = kernels.Alphabet(self.types.tobytes(), snapshot.directed)
 
     @classmethod

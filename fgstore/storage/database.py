@@ -13,7 +13,7 @@ from fgstore.native import kernels
 from fgstore.storage import folder
 from fgstore.storage.lmdb_file import LmdbError, LmdbFile, Transaction, damaged
 from fgstore.storage.locks import FileLock
-from fgstore.storage.manifest import FORMAT_KEY, FORMAT_PREFIX, FORMAT_VERSION
+from fgstore.storage.manifest import FORMAT_KEY, FORMAT_PREFIX, FORMAT_VERSION, SHARD_MANIFEST
 from fgstore.storage.marker import NAME as MARKER
 from fgstore.storage.marker import Marker, read_marker, write_marker
 from fgstore.storage.snapshot import Snapshot, load_snapshot
@@ -42,6 +42,8 @@ class Database:
     @classmethod
     def attach(cls, path: str) -> Database:
         """The process's database for that folder. Each call is matched by one of `detach`."""
+        if not folder.is_store(path) and os.path.isfile(os.path.join(path, SHARD_MANIFEST)):
+            raise StoreError(f"{path} is a sharded store; use `fgstore cluster` or fgstore.cluster.open")
         folder.require_store(path)
         with _mutex, folder.os_errors(f"cannot open {path}"):
             for known in _databases:  # LMDB refuses a file that is still open from before a fork
@@ -115,10 +117,20 @@ class Database:
         finally:
             self._commit_lock.release()
         if result is not None:
-            write_marker(
-                self.path, Marker(result.head.commit, os.fstat(self._commit_lock.descriptor).st_size)
-            )
-            self._state = (-1, result)
+            self.note_published(result)
+
+    def note_published(self, result: Snapshot) -> None:
+        """For the holder of the writer lock, after the commit that made this the store's state."""
+        write_marker(self.path, Marker(result.head.commit, os.fstat(self._commit_lock.descriptor).st_size))
+        self._state = (-1, result)
+
+    def value(self, key: bytes) -> bytes | None:
+        """The latest value under a key that belongs to no table."""
+        with self.read():  # keeps the map in place
+            assert self._file is not None
+            with self._file.begin() as transaction:
+                found = transaction.get(key)
+                return None if found is None else bytes(found)
 
     def latest(self) -> tuple[Snapshot, bytes]:
         """For the holder of the writer lock: the state, and the highest key in the file."""

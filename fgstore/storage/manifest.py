@@ -12,6 +12,8 @@ FORMAT_VERSION = 1
 FORMAT_KEY = b"format"
 FORMAT_PREFIX = b"fgstore "
 HEAD_KEY = b"last"  # sorts right after the journal, so a small commit dirties one leaf
+PREPARED_KEY = b"waiting"  # only in a shard; sorts last, so a writer sees it without another look-up
+SHARD_MANIFEST = "shards"  # the file that makes a folder a sharded store
 
 # Each run has a table of id lists for these two families, and one for each index.
 EDGE_LISTS = "edges"

@@ -12,10 +12,10 @@ from fgstore.storage import folder
 from fgstore.storage.database import Database
 from fgstore.storage.draft import Draft
 from fgstore.storage.journal import JOURNAL_KEYS, Change, journal_key
-from fgstore.storage.manifest import HEAD_KEY, Head
+from fgstore.storage.manifest import HEAD_KEY, PREPARED_KEY, Head
 from fgstore.storage.sealed import seal
 from fgstore.storage.snapshot import Snapshot
-from fgstore.storage.staging import Items, Staging, keys_of_tables
+from fgstore.storage.staging import Items, KeyRanges, Staging, keys_of_tables
 from fgstore.storage.view import View
 
 
@@ -64,10 +64,7 @@ class Writer:
         head = Head(old.commit + 1, old.manifest, old.journal_length + 1)
         key = journal_key(old.journal_length)
         result = self.snapshot.after([change], head)
-        self.database.commit(
-            [(key, seal(key, change)), (HEAD_KEY, seal(HEAD_KEY, head))], [], self.wait, result
-        )
-        self.snapshot = result
+        self._conclude([(key, seal(key, change)), (HEAD_KEY, seal(HEAD_KEY, head))], [], result)
 
     def draft(self) -> Draft:
         def commit(items: Items) -> None:
@@ -81,11 +78,25 @@ class Writer:
 
     def publish(self, draft: Draft) -> None:
         """Make the draft the store's state, and drop the journal and each table that it does not name."""
+        self._conclude(*self._switch_to(draft))
+
+    def fold(self, draft: Draft) -> None:
+        """Publish a draft that changes no answer, on the way to the write itself."""
+        self._commit(*self._switch_to(draft))
+
+    def _switch_to(self, draft: Draft) -> tuple[Items, KeyRanges, Snapshot]:
         puts, result = draft.finish()
         old = {table.number for table in (self.snapshot.head.manifest, *self.snapshot.manifest.tables())}
         made = set(range(draft.staging.first_number, result.head.manifest.number))
         unused = (old | made) - {table.number for table in result.manifest.tables()}
         drops = [JOURNAL_KEYS, *(keys_of_tables(number, number + 1) for number in sorted(unused))]
+        return puts, drops, result
+
+    def _conclude(self, puts: Items, drops: KeyRanges, result: Snapshot) -> None:
+        """The last step of a write, which a shard's writer holds back."""
+        self._commit(puts, drops, result)
+
+    def _commit(self, puts: Items, drops: KeyRanges, result: Snapshot) -> None:
         self.database.commit(puts, drops, self.wait, result)
         self.snapshot = result
 
@@ -118,6 +129,10 @@ class Writer:
     def _sweep(self) -> None:
         """Take up the latest state, and reclaim what a failed or killed writer left half written."""
         self.snapshot, last_key = self.database.latest()
+        if last_key == PREPARED_KEY:
+            raise StoreError(
+                f"{self.database.path} is a shard with a write under way; use `fgstore cluster` on its store"
+            )
         leftovers = keys_of_tables(self._first_free_table)
         if last_key >= leftovers[0]:
             self.database.commit([], [leftovers], self.wait)
