@@ -1,0 +1,93 @@
+"""A sharded store's manifest, which lives with the client. Replacing it is what commits a write."""
+
+from __future__ import annotations
+
+import os
+from contextlib import closing
+from typing import NamedTuple
+
+from fgstore.cluster.layout import Layout
+from fgstore.errors import StoreError
+from fgstore.storage import folder
+from fgstore.storage.locks import FileLock
+from fgstore.storage.manifest import SHARD_MANIFEST
+from fgstore.storage.sealed import seal, unseal
+
+SHARD_PREFIX = "shard-"
+
+_VERSION = 1
+_KEY = SHARD_MANIFEST.encode()
+_NEXT = f"{SHARD_MANIFEST}.next"
+
+
+class ShardState(NamedTuple):
+    operation: int  # the last that was committed on it
+    changes: int  # inserts and deletes in its life, which identify its graphs through builds and compactions
+    graphs: int
+
+
+class Catalog(NamedTuple):
+    identity: str
+    directed: bool
+    layout: Layout
+    next_id: int
+    operation: int  # the last that was begun; a number is never used twice
+    states: list[ShardState]
+
+    @property
+    def graphs(self) -> int:
+        return sum(state.graphs for state in self.states)
+
+
+def exists(path: str) -> bool:
+    return os.path.isfile(os.path.join(path, SHARD_MANIFEST))
+
+
+def require(path: str, may_create: bool) -> None:
+    """Refuse a path that neither is a sharded store nor may become one."""
+    if exists(path):
+        return
+    if folder.is_store(path):
+        raise StoreError(f"{path} is a single store; use `fgstore` without `cluster`, or fgstore.open")
+    if not os.path.exists(path):
+        if not may_create:
+            raise StoreError(f"{path} does not exist; `fgstore cluster ingest` or create=True makes a store")
+    elif not may_create:
+        raise StoreError(
+            f"{path} is not a sharded store, which is a folder that holds the file {SHARD_MANIFEST}"
+        )
+    elif not os.path.isdir(path) or not all(
+        name in (folder.WRITER_LOCK, SHARD_MANIFEST, _NEXT) or name.startswith(SHARD_PREFIX)
+        for name in os.listdir(path)
+    ):
+        raise StoreError(f"{path} exists and is not a sharded store; name a new or empty folder")
+
+
+def read(path: str) -> Catalog:
+    name = os.path.join(path, SHARD_MANIFEST)
+    with folder.os_errors(f"cannot read {name}"), open(name, "rb") as file:
+        version, fields = unseal(_KEY, file.read(), name)
+    if version > _VERSION:
+        raise StoreError(
+            f"{path} has the newer format {version}; this fgstore reads {_VERSION}, so upgrade it"
+        )
+    identity, directed, layout, next_id, operation, states = fields
+    return Catalog(
+        identity, directed, Layout(*layout), next_id, operation, [ShardState(*state) for state in states]
+    )
+
+
+def write(path: str, catalog: Catalog) -> None:
+    """For the holder of the writer lock."""
+    with folder.os_errors(f"cannot write to {path}"):
+        with open(os.path.join(path, _NEXT), "wb") as file:
+            file.write(seal(_KEY, [_VERSION, catalog]))
+            file.flush()
+            os.fsync(file.fileno())
+        os.replace(os.path.join(path, _NEXT), os.path.join(path, SHARD_MANIFEST))
+        folder._sync_folder(path)
+
+
+def locked(path: str, wait: float) -> closing[FileLock]:
+    with folder.os_errors(f"cannot write to {path}"):
+        return closing(folder.writer_lock(path, wait))

@@ -1,0 +1,91 @@
+"""A client's hold on a sharded store: the manifest, and calls to the shards in the state that it records."""
+
+from __future__ import annotations
+
+import os
+import uuid
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, replace
+from functools import partial
+from typing import Any, TypeVar
+
+from fgstore.cluster import catalog
+from fgstore.cluster.catalog import Catalog, ShardState
+from fgstore.cluster.layout import Layout
+from fgstore.cluster.shard import Shard, ShardAheadError, Site
+from fgstore.cluster.workers import Workers
+from fgstore.errors import BusyError, DamageError, StoreError
+from fgstore.resources import Resources, whole_number
+from fgstore.storage import folder
+
+Outcome = TypeVar("Outcome")
+
+_READ_TRIES = 50
+
+
+@dataclass(frozen=True)
+class Connection:
+    site: Site
+    workers: Workers
+    resources: Resources  # the client's; each shard has the same memory
+    threads: int | None  # for each shard; None leaves it to the worker
+    wait: float
+
+    def limited(self, memory: int | str | None, threads: int | None) -> Connection:
+        own = self.resources
+        threads = self.threads if threads is None else whole_number("threads", threads, 1)
+        resources = Resources.of(own.memory if memory is None else memory, threads, own.progress)
+        return replace(self, resources=resources, threads=threads)
+
+    def latest(self) -> Catalog:
+        state = catalog.read(self.site.path)
+        if state.identity != self.site.identity:
+            raise StoreError(f"{self.site.path} was replaced while it was open; open it again")
+        return state
+
+    def some(
+        self, state: Catalog, calls: Mapping[int, Callable[[Shard], Outcome]], retry: bool = True
+    ) -> dict[int, Outcome]:
+        """Call each function on the worker of its shard."""
+        limits = (self.resources.memory, self.threads, self.wait)
+        shards = {n: Shard(self.site, state.layout, n, state.states[n], *limits) for n in calls}
+        return self.workers.run({n: partial(call, shards[n]) for n, call in calls.items()}, retry)
+
+    def every(self, state: Catalog, call: Callable[[Shard], Outcome], retry: bool = True) -> list[Outcome]:
+        return list(self.some(state, dict.fromkeys(range(state.layout.shards), call), retry).values())
+
+    def read(self, reading: Callable[[Catalog], Outcome]) -> Outcome:
+        """Read one commit of all shards, starting again if a write overtakes it."""
+        state = self.latest()
+        for _ in range(_READ_TRIES):
+            try:
+                return reading(state)
+            except ShardAheadError as error:
+                earlier, state = state, self.latest()
+                if state.states == earlier.states:
+                    raise DamageError(
+                        f"{error}: it was changed on its own, or the manifest is an old copy; "
+                        "restore all parts from one backup"
+                    ) from None
+        raise BusyError(f"writes to {self.site.path} keep overtaking this read; try again")
+
+
+def create(
+    client: Any, given: str, directed: bool, shards: int | None, chunk: int, wait: float, patience: float
+) -> None:
+    """Make an empty store unless there is one. The manifest comes last, so it appears whole or not at all."""
+    site = Site(given, os.path.realpath(given), uuid.uuid4().hex[:16])
+    with folder.os_errors(f"cannot create a store at {given}"):
+        os.makedirs(site.path, exist_ok=True)
+        folder._sync_folder(os.path.dirname(site.path))
+    with catalog.locked(site.path, wait):
+        if catalog.exists(site.path):
+            return
+        workers = Workers(client, site, 0, patience)
+        layout = Layout(workers.place_new_shards(shards), chunk)
+        state = Catalog(site.identity, directed, layout, 0, 0, [ShardState(0, 0, 0)] * layout.shards)
+        # A second try elsewhere could leave two folders that both claim to be the shard.
+        Connection(site, workers, Resources.of(None, 1), 1, wait).every(
+            state, partial(Shard.create, directed=directed), retry=False
+        )
+        catalog.write(site.path, state)

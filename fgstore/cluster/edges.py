@@ -1,0 +1,71 @@
+"""One edge table for all shards. Each numbers its labels in its own way, so they meet as text."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+from pyroaring import BitMap
+
+from fgstore.cluster.catalog import Catalog
+from fgstore.mining.tree import EdgeOrder
+from fgstore.native import kernels
+from fgstore.storage.edge_table import EdgeTable, Labels
+from fgstore.storage.manifest import Head, Manifest, TableEntry
+from fgstore.storage.snapshot import Snapshot
+
+Edge = tuple[str, str, str]
+
+
+class Census(NamedTuple):
+    vertex_labels: list[str]
+    edge_labels: list[str]
+    supports: dict[Edge, int]
+
+
+def census_of(snapshot: Snapshot) -> Census:
+    table, supports = snapshot.edge_table, snapshot.supports
+    numbers = np.flatnonzero((table.triples()[:, 1] != kernels.NONE) & (supports > 0))
+    edges = spelled(table, table.triples()[numbers].tolist())
+    if not table.directed:
+        edges = [min(edge, edge[::-1]) for edge in edges]
+    counts = dict(zip(edges, supports[numbers].tolist(), strict=True))
+    return Census(table.vertex_labels.texts, table.edge_labels.texts, counts)
+
+
+def spelled(table: EdgeTable, types: list[list[int]]) -> list[Edge]:
+    vertices, edges = table.vertex_labels.texts, table.edge_labels.texts
+    return [(vertices[source], edges[label // 2], vertices[target]) for source, label, target in types]
+
+
+def combined(state: Catalog, parts: Sequence[Census]) -> Snapshot:
+    """The edge table and supports that one store of all the graphs would have, without any graphs."""
+    supports: Counter[Edge] = Counter()
+    for part in parts:
+        supports.update(part.supports)
+    table, edges = EdgeTable(state.directed), sorted(supports)
+    # Numbered in the order of their text, the labels leave each undirected type in its normal form.
+    table.vertex_labels.intern(sorted({label for part in parts for label in part.vertex_labels}))
+    table.edge_labels.intern(sorted({label for part in parts for label in part.edge_labels}))
+    table.types.add_flat(np.array(_numbered(table, edges), np.uint32).tobytes())
+    counts, nothing = np.array([supports[edge] for edge in edges], np.int64), TableEntry(0, 0, 0)
+    manifest = Manifest(state.directed, 0, nothing, counts.tobytes(), BitMap().serialize(), [], {})
+    return Snapshot(Head(0, nothing, 0), manifest, table)
+
+
+def order_in(snapshot: Snapshot, edges: list[Edge]) -> EdgeOrder:
+    """The common order in a shard's own numbers, under which a code tree means the same on every shard."""
+    table = snapshot.edge_table
+    past_the_end = len(table.types)  # such an id list is empty
+    numbers = [past_the_end if (number := table.number_of(*edge)) is None else number for edge in edges]
+    return EdgeOrder(snapshot, numbers, np.array(_numbered(table, edges), np.uint32).reshape(-1, 3))
+
+
+def _numbered(table: EdgeTable, edges: list[Edge]) -> list[tuple[int, int, int]]:
+    """A label that the table lacks gets a number that no graph uses."""
+    vertices, labels = Labels(table.vertex_labels.texts.copy()), Labels(table.edge_labels.texts.copy())
+    sources, targets = (vertices.intern([edge[end] for edge in edges]) for end in (0, 2))
+    halves = [2 * number for number in labels.intern([edge[1] for edge in edges])]
+    return list(zip(sources, halves, targets, strict=True))

@@ -1,0 +1,134 @@
+"""A shard on its worker: finding its folder, keeping it open, and reading the state that a client expects."""
+
+from __future__ import annotations
+
+import os
+import threading
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from typing import NamedTuple
+
+import numpy as np
+
+from fgstore.cluster.catalog import SHARD_PREFIX, ShardState
+from fgstore.cluster.layout import Ids, Layout
+from fgstore.cluster.prepared import ShardWriter, prepared_in
+from fgstore.errors import BusyError, DamageError, StoreError, UnknownGraphError
+from fgstore.resources import Resources
+from fgstore.storage import folder
+from fgstore.storage.database import Database
+from fgstore.storage.snapshot import Snapshot
+from fgstore.storage.view import View
+
+ROOT_VARIABLE = "FGSTORE_SHARDS"
+
+_mutex = threading.RLock()
+_databases: dict[str, Database] = {}
+
+
+class ShardAheadError(StoreError):
+    """A shard has a later write than the manifest that the client read."""
+
+
+class ShardMissingError(StoreError):
+    """The worker no longer sees the shard's folder."""
+
+
+class Site(NamedTuple):
+    """What a worker needs to find a store's shards."""
+
+    given: str  # as the user wrote it, so that a relative path starts in each worker's own folder
+    path: str  # on the client
+    identity: str
+
+    def folders(self, number: int) -> list[str]:
+        """Where the shard may be. A new one is made in the first."""
+        roots = [os.environ.get(ROOT_VARIABLE), self.given, self.path]
+        return [os.path.abspath(f"{root}/{SHARD_PREFIX}{number}.{self.identity}") for root in roots if root]
+
+    def find(self, number: int) -> str | None:
+        return next(filter(folder.is_store, self.folders(number)), None)
+
+
+def survey(site: Site, shards: int) -> dict[int, bool]:
+    """The shards that this worker sees, and whether it has each one open."""
+    return {number: found in _databases for number in range(shards) if (found := site.find(number))}
+
+
+def release(site: Site, shards: int) -> None:
+    with _mutex:
+        for number in range(shards):
+            for place in site.folders(number):
+                if place in _databases:
+                    _databases.pop(place).detach()
+
+
+class Shard(NamedTuple):
+    """Made by the client for one call, and used on the worker."""
+
+    site: Site
+    layout: Layout
+    number: int
+    state: ShardState
+    memory: int
+    threads: int | None
+    wait: float
+
+    @property
+    def resources(self) -> Resources:
+        return Resources.of(self.memory, self.threads)
+
+    def create(self, directed: bool) -> None:
+        folder.create_store(self.site.folders(self.number)[0], directed, self.wait)
+
+    @property
+    def database(self) -> Database:
+        place = self.site.find(self.number)
+        if place is None:
+            raise ShardMissingError("its folder has gone")
+        with _mutex:
+            if place not in _databases:
+                _databases[place] = Database.attach(place)
+            return _databases[place]
+
+    @contextmanager
+    def read(self, brief: bool = False, afresh: bool = False) -> Iterator[View]:
+        database = self.database
+        self._roll_forward(database)
+        with database.read_afresh() if afresh else database.read(brief=brief) as view:
+            self.require_state(view.snapshot)
+            yield view
+
+    def writer(self, operation: int) -> ShardWriter:
+        return ShardWriter(self.database, self.resources, self.wait, self.state.operation, operation)
+
+    def require_state(self, snapshot: Snapshot) -> None:
+        name = f"shard {self.number} of {self.site.given}"
+        if snapshot.changes > self.state.changes:
+            raise ShardAheadError(f"{name} has a write that the manifest lacks")
+        if snapshot.changes < self.state.changes:
+            raise DamageError(f"{name} lacks a committed write; restore all parts from one backup")
+
+    def live(self, view: View, ids: Ids) -> list[int]:
+        """The local ids of some of its graphs. An error names the id that the user knows."""
+        local: list[int] = self.layout.local(ids).tolist()
+        for graph_id, member in zip(ids.tolist(), local, strict=True):
+            if not view.snapshot.holds(member):
+                fate = "was deleted from" if 0 <= member < view.snapshot.next_id else "is not in"
+                raise UnknownGraphError(f"graph {graph_id} {fate} {self.site.path}")
+        return local
+
+    def public(self, local: object) -> Ids:
+        return self.layout.public(self.number, np.asarray(local, np.int64))
+
+    def _roll_forward(self, database: Database) -> None:
+        """Publish a committed write whose client or worker did not get that far."""
+        committed, deadline = self.state.operation, time.monotonic() + self.wait
+        while (pending := prepared_in(database)) is not None and pending.state.operation == committed:
+            # Whoever holds the lock publishes it first, but may then keep the lock for a whole build.
+            with suppress(BusyError), ShardWriter(database, self.resources, 0, committed, 0):
+                return
+            if time.monotonic() > deadline:
+                raise BusyError(f"another writer is at work on {database.path}; try again")
+            time.sleep(0.01)

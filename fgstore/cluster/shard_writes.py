@@ -1,0 +1,80 @@
+"""What a worker does for a write. Each function may be called again with the same arguments."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator
+from itertools import chain
+from typing import Any
+
+from pyroaring import BitMap
+
+from fgstore.batch import Batch
+from fgstore.cluster import parcels
+from fgstore.cluster.catalog import ShardState
+from fgstore.cluster.layout import Ids
+from fgstore.cluster.parcels import Delivery
+from fgstore.cluster.shard import Shard
+from fgstore.maintenance import checkpoint, compaction, updates
+from fgstore.maintenance.building import Builds, plan_builds
+from fgstore.storage.writer import Writer
+
+Step = Callable[[Shard, Writer], None]
+
+
+def prepare(shard: Shard, operation: int, step: Step) -> ShardState:
+    with shard.writer(operation) as writer:
+        shard.require_state(writer.snapshot)
+        if writer.outcome() is None:
+            step(shard, writer)
+        return writer.outcome() or shard.state
+
+
+def settle(shard: Shard, operation: int) -> None:
+    """End an operation: publish it if the manifest has it, and otherwise drop it."""
+    with shard.writer(operation + 1):
+        parcels.discard(shard, operation + 1)
+
+
+def compact(shard: Shard, operation: int) -> None:
+    with shard.writer(operation) as writer:
+        shard.require_state(writer.snapshot)
+        if writer.outcome() is None:
+            compaction.compact(writer)
+
+
+def plan(shard: Shard, method: str | list[str] | None, parameters: dict[str, Any]) -> Builds:
+    with shard.read() as view:
+        return plan_builds(view.snapshot, method, **parameters)
+
+
+def look_up(shard: Shard, ids: Ids, names: set[str]) -> tuple[BitMap, set[str]]:
+    """The local ids of the graphs with those ids or names, and the names that were found."""
+    found: set[str] = set()
+    with shard.read() as view:
+        return BitMap(shard.live(view, ids)) | view.ids_named(names, found.add), found
+
+
+def load(shard: Shard, writer: Writer, delivery: Delivery, builds: Builds) -> None:
+    draft = checkpoint.start(writer, builds)
+    checkpoint.append(writer, draft, _batches(shard, delivery))
+    checkpoint.finish(writer, draft, builds)
+
+
+def insert(shard: Shard, writer: Writer, delivery: Delivery, replace: bool) -> None:
+    doomed = BitMap()
+    for parcel in delivery.parcels(shard) if replace else ():
+        with writer.read() as view:
+            doomed |= view.ids_named(parcel.replaced)
+    batches = _batches(shard, delivery)
+    if (first := next(batches, None)) is None:
+        updates.delete(writer, doomed, ())
+    else:
+        updates.insert(writer, chain([first], batches), False, doomed)
+
+
+def delete(shard: Shard, writer: Writer, doomed: BitMap) -> None:
+    updates.delete(writer, doomed, ())
+
+
+def _batches(shard: Shard, delivery: Delivery) -> Iterator[Batch]:
+    return (batch for parcel in delivery.parcels(shard) for batch in parcel.batches)

@@ -1,0 +1,127 @@
+"""A write to several shards: each prepares its part, the manifest commits them all, and then they publish."""
+
+from __future__ import annotations
+
+from collections import Counter, defaultdict
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import contextmanager, suppress
+from functools import partial
+
+import numpy as np
+
+from fgstore.batch import Batch
+from fgstore.cluster import catalog, parcels, shard_writes
+from fgstore.cluster.connection import Connection
+from fgstore.cluster.layout import Ids
+from fgstore.cluster.parcels import Delivery, Parcel
+from fgstore.cluster.shard_writes import Step
+from fgstore.errors import Error, UnknownGraphError
+from fgstore.maintenance.building import Builds
+from fgstore.resources import MIB
+
+_ROUND_BYTES = 4 * MIB  # of parcels, sent together; Dask's scheduler is not made for large tasks
+_BYTES_PER_NAME, _BYTES_PER_EXTRAS = 40, 400
+
+
+@contextmanager
+def writing(connection: Connection) -> Iterator[Write]:
+    with catalog.locked(connection.site.path, connection.wait):
+        write = Write(connection)
+        try:
+            yield write
+        except Exception:  # after Ctrl-C the user is waiting, and the next writer clears up anyway
+            write.settle()
+            raise
+        write.settle()
+
+
+class Write:
+    """One operation, by the holder of the writer lock."""
+
+    def __init__(self, connection: Connection) -> None:
+        self._connection = connection
+        latest = connection.latest()
+        self.operation = latest.operation + 1
+        self.state = latest._replace(operation=self.operation)
+        catalog.write(connection.site.path, self.state)  # so that not even a crash frees the number
+        self._next_id = latest.next_id
+        self._touched: set[int] = set()
+
+    def load(self, batches: Iterable[Batch], builds: Builds) -> range:
+        deliveries = self._deliver(batches, replace=False)
+        for number in range(self.state.layout.shards) if builds else ():
+            deliveries.setdefault(number, Delivery(self.operation, 0, Parcel([], set())))
+        return self._commit(
+            {n: partial(shard_writes.load, delivery=part, builds=builds) for n, part in deliveries.items()}
+        )
+
+    def insert(self, batches: Iterable[Batch], replace: bool) -> range:
+        parts = self._deliver(batches, replace).items()
+        return self._commit(
+            {n: partial(shard_writes.insert, delivery=part, replace=replace) for n, part in parts}
+        )
+
+    def delete(self, ids: Ids, names: set[str]) -> int:
+        layout = self.state.layout
+        shares = {number: ids[:0] for number in range(layout.shards) if names}
+        shares |= {number: ids[positions] for number, positions in layout.deal(ids).items()}
+        found = self._connection.some(
+            self.state,
+            {n: partial(shard_writes.look_up, ids=share, names=names) for n, share in shares.items()},
+        )
+        if unknown := names.difference(*(known for _, known in found.values())):
+            raise UnknownGraphError(f"no graph in {self._connection.site.path} is named {min(unknown)!r}")
+        self._commit(
+            {n: partial(shard_writes.delete, doomed=doomed) for n, (doomed, _) in found.items() if doomed}
+        )
+        return sum(len(doomed) for doomed, _ in found.values())
+
+    def compact(self) -> None:
+        """It changes no answer, so each shard commits its own."""
+        self._connection.workers.release()  # a shard may be open on a worker that once stood in for another
+        self._connection.every(self.state, partial(shard_writes.compact, operation=self.operation))
+
+    def settle(self) -> None:
+        """The manifest has decided. A shard that misses this catches up when it is next used."""
+        with suppress(Error):
+            calls = dict.fromkeys(self._touched, partial(shard_writes.settle, operation=self.operation))
+            self._connection.some(self._connection.latest(), calls, retry=False)
+
+    def _deliver(self, batches: Iterable[Batch], replace: bool) -> dict[int, Delivery]:
+        layout, size = self.state.layout, 0
+        waiting: dict[int, Parcel] = defaultdict(lambda: Parcel([], set()))
+        stored: Counter[int] = Counter()
+        for batch in batches:
+            if size >= _ROUND_BYTES:
+                self._touched.update(waiting)
+                keep = partial(parcels.keep, operation=self.operation)
+                calls = {n: partial(keep, position=stored[n], parcel=parcel) for n, parcel in waiting.items()}
+                self._connection.some(self.state, calls)
+                stored.update(waiting.keys())
+                waiting.clear()
+                size = 0
+            ids = np.arange(self._next_id, self._next_id + len(batch), dtype=np.int64)
+            for number, positions in layout.deal(ids).items():
+                waiting[number].batches.append(parcels.select(batch, positions))
+            for number in range(layout.shards) if replace else ():
+                waiting[number].replaced.update(name for name in batch.names if name is not None)
+            self._next_id += len(batch)
+            size += batch.vertices.nbytes + batch.edges.nbytes
+            size += _BYTES_PER_NAME * len(batch) + _BYTES_PER_EXTRAS * len(batch.extras)
+        return {n: Delivery(self.operation, stored[n], waiting[n]) for n in sorted({*stored, *waiting})}
+
+    def _commit(self, steps: Mapping[int, Step]) -> range:
+        """Returns the new ids."""
+        state = self.state
+        self._touched.update(steps)
+        self._connection.resources.progress("writing shards", 0, None)
+        prepared = self._connection.some(
+            state,
+            {
+                n: partial(shard_writes.prepare, operation=self.operation, step=step)
+                for n, step in steps.items()
+            },
+        )
+        states = [prepared.get(number, old) for number, old in enumerate(state.states)]
+        catalog.write(self._connection.site.path, state._replace(next_id=self._next_id, states=states))
+        return range(state.next_id, self._next_id)
