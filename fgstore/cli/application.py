@@ -16,6 +16,7 @@ from fgstore import __version__
 from fgstore.cli.commands import (
     build,
     check,
+    cluster,
     compact,
     delete,
     draw,
@@ -45,8 +46,9 @@ COMMANDS: tuple[Callable[..., None], ...] = (
     export.export,
     draw.draw,
     generate.generate,
+    cluster.cluster,
 )
-GROUPS = {generate.generate: generate.SUBCOMMANDS}
+GROUPS = {generate.generate: generate.SUBCOMMANDS, cluster.cluster: cluster.SUBCOMMANDS}
 
 
 def _show_version(wanted: bool) -> None:
