@@ -1,0 +1,241 @@
+"""Three worker processes, each with a folder of its own, against one store."""
+
+import json
+import os
+import random
+import signal
+import subprocess
+import sys
+import uuid
+from functools import partial
+from pathlib import Path
+
+import pytest
+
+import fgstore
+from fgstore.cli import main
+from fgstore.cluster import catalog, shard_writes, writes
+from fgstore.cluster.local import local_client
+from samples import clique, random_graphs, random_part
+from stores import as_graph, by_canonical_form, either_direction
+
+distributed = pytest.importorskip("distributed")
+
+EDGE = fgstore.Graph("AB", [(0, 1, "x")])
+
+
+@pytest.fixture(scope="module")
+def disks(tmp_path_factory):
+    return tmp_path_factory.mktemp("disks")
+
+
+@pytest.fixture(scope="module")
+def client(disks):
+    class OwnFolder(distributed.WorkerPlugin):
+        def setup(self, worker):  # a restarted worker keeps its name
+            os.makedirs(disks / str(worker.name), exist_ok=True)
+            os.chdir(disks / str(worker.name))
+
+    with local_client(3) as client:
+        client.register_plugin(OwnFolder())
+        yield client
+
+
+@pytest.fixture
+def name(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    return uuid.uuid4().hex
+
+
+@pytest.fixture
+def store(client, name):
+    with fgstore.cluster.open(client, name, create=True, chunk=2, threads=1, patience=60) as store:
+        store.ingest([EDGE] * 6, index=False)
+        yield store
+        assert store.check() == []
+
+
+def named(graphs, prefix):
+    return [fgstore.Graph(g.vertices, g.edges, f"{prefix}{n % 7}") for n, g in enumerate(graphs)]
+
+
+@either_direction
+def test_it_equals_one_store(client, name, disks, directed, monkeypatch):
+    monkeypatch.setattr(writes, "_ROUND_BYTES", 1)
+    monkeypatch.setattr("fgstore.batch.BATCH_GRAPHS", 20)
+    # The shards meet their labels in different orders, and each lacks some of the others'.
+    kinds = [("AB", "x", 40), ("CBA", "yx", 40), ("DB", "zx", 9)]
+    plain = [
+        graph
+        for seed, (labels, edge_labels, count) in enumerate(kinds)
+        for graph in random_graphs(seed, count, labels=labels, edge_labels=edge_labels, directed=directed)
+    ]
+    more, rng = random_graphs(9, 45, directed=directed), random.Random(1)
+    with (
+        fgstore.open("one", create=True, directed=directed) as one,
+        fgstore.cluster.open(client, name, create=True, directed=directed, chunk=40, threads=1) as many,
+    ):
+
+        def same(action):
+            assert action(many) == action(one)
+
+        same(lambda s: s.ingest(iter(named(plain, "a")), sigma=0.2).tolist())
+        assert many.shard_sizes == [40, 40, 9]
+        assert [len(list(disk.glob(f"{name}/shard-*"))) for disk in disks.iterdir()] == [1, 1, 1]
+        for options in ({"min_count": 4}, {"sigma": 0.05, "closed": True}, {"min_count": 1, "max_edges": 3}):
+            same(lambda s, options=options: by_canonical_form(s.mine(**options)))
+        same(lambda s: s.insert(named(more, "b")).tolist())
+        same(lambda s: s.insert(named(more[:2], "a"), replace=True).tolist())
+        same(lambda s: s.delete([3, 44, 44, 130], names="b2"))
+        many.compact()
+        same(lambda s: (len(s), list(s), 3 in s, 4 in s, -1 in s, s[125], s[125].name))
+        same(lambda s: [s.info()[key] for key in ("graphs", "deleted", "next_id", "distinct_edges")])
+        same(lambda s: by_canonical_form(s.mine(min_count=5, delta=0.3)))
+        cuts = [{}, {"limit": 3}, {"limit": 0}, {"after": 47, "limit": 30}, {"within": range(-5, 200, 3)}]
+        for options in [*cuts, {"induced": True}, {"contained_in": True}] * 3:
+            query = as_graph(random_part(rng.choice(plain), rng))
+            ours, theirs = many.query(query, **options), one.query(query, **options)
+            assert (ours.ids.tolist(), ours.complete) == (theirs.ids.tolist(), theirs.complete)
+        wild = fgstore.Graph(["B", fgstore.ANY], [(0, 1, {"x", "z"})])
+        same(lambda s: (s.count(wild), s.occurrences(wild, [125, 4, 81]).tolist()))
+        same(lambda s: sorted(s.embeddings(wild, s.query(wild).ids[-1])))
+        with pytest.raises(fgstore.UnknownGraphError, match="graph 44 was deleted"):
+            many.delete([4, 44])
+        with pytest.raises(fgstore.QueryTimeoutError):
+            many.count(wild, timeout=0)
+        with pytest.raises(fgstore.InputError, match="passes"):
+            many.mine(0.5, algorithm="fsg")
+        assert many.check() == [] and 4 in many
+
+
+def test_a_dense_graph_alone_on_a_shard(client, name):
+    with fgstore.cluster.open(client, name, create=True, chunk=30, threads=1) as store:
+        store.ingest([EDGE] * 30 + [as_graph(clique("A" * 9))], index=False)
+        assert [pattern.support for pattern in store.mine(0.5)] == [30]
+        assert len(set(store.embeddings(as_graph(clique("AAAA")), 30))) == 9 * 8 * 7 * 6
+
+
+def test_mining_keeps_its_commit_beside_a_write(store, monkeypatch):
+    monkeypatch.setattr("fgstore.cluster.mining._PATTERNS_PER_BATCH", 1)
+    store.insert([fgstore.Graph("CC", [(0, 1, "x")])] * 6)
+    patterns = store.mine(min_count=6)
+    first = next(patterns)
+    store.delete([0, 7])
+    assert sorted(p.ids.tolist() for p in (first, *patterns)) == [list(range(6)), list(range(6, 12))]
+
+
+def arm(client, after):
+    """The worker of one shard kills itself, once, before or after it has prepared a write."""
+
+    def install():
+        from fgstore.cluster.prepared import ShardWriter
+
+        conclude = ShardWriter._conclude
+
+        def fatal(*arguments):
+            if after:
+                conclude(*arguments)
+            os.kill(os.getpid(), signal.SIGKILL)
+
+        ShardWriter._conclude = fatal
+
+    victim = min(client.nthreads())
+    client.run(install, workers=[victim])
+    return victim
+
+
+def test_a_worker_killed_during_a_build(client, store):
+    victim = arm(client, after=False)
+    store.build(sigma=0.5)
+    assert victim not in client.nthreads()
+    assert store.query(EDGE, method="fg").ids.tolist() == list(range(6))
+
+
+def test_a_worker_killed_during_an_insert_from_a_stream(client, disks, store, monkeypatch):
+    monkeypatch.setattr(writes, "_ROUND_BYTES", 1)
+    monkeypatch.setattr("fgstore.batch.BATCH_GRAPHS", 6)
+    victim = arm(client, after=True)
+    assert store.insert(iter([EDGE] * 18)).tolist() == list(range(6, 24))
+    assert victim not in client.nthreads()
+    assert store.query(EDGE).ids.tolist() == list(range(24))
+    assert not list(disks.glob("*/*/*/parcel-*"))
+
+
+def test_a_write_that_fails_on_one_shard_shows_on_none(store):
+    with pytest.raises(fgstore.InputError, match="Unicode"):
+        store.insert([EDGE] * 5 + [fgstore.Graph("A", name="\ud800")])
+    assert store.count(EDGE) == len(store) == 6
+    assert store.insert(EDGE).tolist() == [6]
+
+
+def test_the_manifest_decides_when_the_client_stops(store, monkeypatch):
+    write = catalog.write
+
+    def stop_at_commit(path, state):
+        if state.next_id > 6:
+            raise KeyboardInterrupt
+        write(path, state)
+
+    with monkeypatch.context() as patch, pytest.raises(KeyboardInterrupt):
+        patch.setattr(catalog, "write", stop_at_commit)
+        store.insert([EDGE] * 6)
+    assert store.count(EDGE) == 6
+    abandoned = store._connection.latest()
+    monkeypatch.setattr(writes.Write, "settle", lambda write: None)
+    store.insert([EDGE] * 5)
+    # A late task of the abandoned write must not drop the one that is committed but not yet published.
+    store._connection.every(abandoned, partial(shard_writes.settle, operation=abandoned.operation))
+    assert store.query(EDGE).ids.tolist() == list(range(11))
+
+
+def test_a_shard_out_of_reach(client, disks, name, store):
+    (folder,) = disks.glob(f"*/{name}/shard-1.*")
+    with fgstore.cluster.open(client, name, patience=0.2) as hasty:
+        assert hasty.count(EDGE) == 6
+        folder.rename(folder.with_name("away"))
+        for action in (hasty.query, lambda graph: hasty.insert([graph] * 6)):
+            with pytest.raises(fgstore.StoreError, match=r"shard 1 .* out of reach"):
+                action(EDGE)
+        folder.with_name("away").rename(folder)
+        assert hasty.count(EDGE) == 6
+
+
+def test_the_commands_print_what_the_plain_ones_do(client, name, capfd):
+    def run(*words):
+        with pytest.raises(SystemExit) as ending:
+            main(list(words))
+        return ending.value.code, *capfd.readouterr()
+
+    def both(command, *words, extra=()):
+        place = ("--scheduler", client.scheduler.address, *extra)
+        plain, sharded = run(command, "one", *words), run("cluster", command, name, *words, *place)
+        assert plain[0] == sharded[0] == 0, sharded
+        return plain[1], sharded[1].replace(name, "one")
+
+    Path("in.gspan").write_text("".join(f"t # g{n}\nv 0 A\nv 1 {'AB'[n % 2]}\ne 0 1 x\n" for n in range(9)))
+    assert len(set(both("ingest", "in.gspan", "--no-index", extra=("--chunk", "2")))) == 1
+    assert "Built the fg index over 9 graphs" in both("build")[1]
+    for words in (
+        "insert in.gspan --replace",
+        "delete 10 --name g4",
+        "query in.gspan",
+        "query in.gspan --json --limit 2",
+        "query in.gspan --count",
+        "mine --min-count 4 --ids",
+        "mine --min-count 4",
+        "mine --min-count 4 --ids --json",
+        "check",
+    ):
+        plain, sharded = both(*words.split())
+        assert plain == sharded != ""
+    assert len(json.loads(both("info", "--json")[1])["shards"]) == 3
+    assert "`fgstore cluster`" in run("info", name)[2]
+    assert "single store" in run("cluster", "info", "one", "--workers", "1")[2]
+    assert run("cluster", "info", name)[0] == 2
+
+
+def test_without_dask_it_says_what_to_install(tmp_path):
+    code = "import sys; sys.modules.update(distributed=None, dask=None); from fgstore.cli import main; main()"
+    words = ["cluster", "ingest", tmp_path / "store", "-", "--workers", "1"]
+    done = subprocess.run([sys.executable, "-c", code, *words], capture_output=True, text=True)
+    assert done.returncode == 1 and "pip install '.[cluster]'" in done.stderr
