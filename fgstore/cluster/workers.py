@@ -121,7 +121,7 @@ class Workers:
         from distributed import KilledWorker
 
         future = self._client.submit(_perform, call, key=f"fgstore-{uuid.uuid4().hex}", workers=[address])
-        result = asyncio.ensure_future(self._client.gather(future, asynchronous=True))
+        result = asyncio.ensure_future(future)  # a cancelled `gather` would leave a traceback in the log
         heard = time.monotonic()
         try:
             while not (await asyncio.wait([result], timeout=_GLANCE))[0]:
