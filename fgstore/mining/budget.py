@@ -62,7 +62,9 @@ class Sample:
                 hopeful = hopeful.subset(hopeful.patterns[hopeful.sizes[1:] <= bound])
 
     def _within_budget(self, min_counts: Sequence[int], max_edges: int) -> PatternTree | None:
-        limit = _BASE_WORK + _WORK_PER_GRAPH * len(self.collection)
+        graphs = len(self.collection)
+        # In a handful of graphs every subgraph is frequent, and an index has little to save.
+        limit = min(_BASE_WORK, 4_000_000 + 100_000 * graphs) + _WORK_PER_GRAPH * graphs
         try:
             tree = grow_tree(self.job, self.order, self.collection, min_counts, max_edges, work_limit=limit)
         except (kernels.Stopped, TooManyPatternsError):

@@ -37,6 +37,7 @@ SUITES: dict[str, Callable[[Bench], str]] = {
     "search-moses": moses.run_search,
     "cold": moses.run_cold,
     "scaling": scaling.run,
+    "cluster": cluster.run,
 }
 
 PAGE = Path(__file__).resolve().parents[2] / "docs" / "performance.md"
