@@ -9,6 +9,7 @@ from pathlib import Path
 
 import fgstore
 from benchmarks import (
+    cluster,
     general,
     mining,
     molecule_ingest,
