@@ -6,7 +6,7 @@ import os
 import re
 from collections.abc import Callable
 from dataclasses import dataclass
-from numbers import Integral
+from numbers import Integral, Real
 
 from fgstore.errors import InputError, MemoryBudgetError
 
@@ -77,6 +77,12 @@ def whole_number(name: str, value: object, least: int) -> int:
     if isinstance(value, bool) or not isinstance(value, Integral) or int(value) < least:
         raise InputError(f"{name} must be a whole number of at least {least}, not {value!r}")
     return int(value)
+
+
+def seconds(name: str, value: object) -> float:
+    if not (isinstance(value, Real) and float(value) >= 0):
+        raise InputError(f"{name} must be a number of seconds, 0 or more, not {value!r}")
+    return float(value)
 
 
 def _cores() -> int:

@@ -9,7 +9,7 @@ import weakref
 from collections.abc import Iterable, Iterator
 from contextlib import closing
 from functools import partial
-from numbers import Integral, Real
+from numbers import Integral
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -27,9 +27,9 @@ from fgstore.mining.pattern import Pattern
 from fgstore.mining.request import MiningRequest, mine
 from fgstore.query.embeddings import Embeddings
 from fgstore.query.executor import Execution
-from fgstore.query.options import id_array, query_options
+from fgstore.query.options import checked_id, id_array, query_options
 from fgstore.query.result import Hit, Result
-from fgstore.resources import Resources, whole_number
+from fgstore.resources import Resources, seconds, whole_number
 from fgstore.smarts import Smarts
 from fgstore.storage.database import Database
 from fgstore.storage.folder import create_store
@@ -58,8 +58,7 @@ def open(
     `threads` defaults to every core. A write waits up to `wait` seconds for another writer.
     """
     resources = Resources.of(memory, threads)
-    if not (isinstance(wait, Real) and wait >= 0):
-        raise InputError(f"wait must be a number of seconds, 0 or more, not {wait!r}")
+    wait = seconds("wait", wait)
     if not isinstance(path, (str, os.PathLike)):
         raise InputError(f"a store is named by a path, not {path!r}")
     if create and readonly:
@@ -128,7 +127,7 @@ class Store:
 
     def __getitem__(self, graph_id: int) -> Graph:
         with self._read() as view:
-            return next(view.graphs([_graph_id(graph_id)]))
+            return next(view.graphs([checked_id(graph_id)]))
 
     def info(self) -> dict[str, Any]:
         """The store's sizes, and each index's parameters, bounds and drift."""
@@ -306,7 +305,7 @@ class Store:
         most = None if limit is None else min(whole_number("limit", limit, 0), sys.maxsize)
         with self._read(brief=True) as view:
             found = Embeddings(view, query, unique=unique, induced=induced, contained_in=contained_in)
-            return found.of(_graph_id(graph_id), most)
+            return found.of(checked_id(graph_id), most)
 
     def occurrences(
         self,
@@ -438,12 +437,6 @@ def _first_hits(
             (graph_id, graph, None if contained_in else next(found.of(graph_id), None), found.shape.edges)
             for graph_id, graph in zip(live, view.graphs(live), strict=True)
         ]
-
-
-def _graph_id(value: object) -> int:
-    if not isinstance(value, Integral):
-        raise InputError(f"a graph id is a whole number, not {value!r}")
-    return int(value)
 
 
 def _read_options(writer: Writer, reading: Reading) -> ReadOptions:

@@ -1,4 +1,5 @@
 import os
+import signal
 from pathlib import Path
 
 import pytest
@@ -26,6 +27,8 @@ def pytest_addoption(parser):
 
 
 def pytest_configure(config):
+    # A run started in the background ignores SIGINT, and would hand that on to the processes under test.
+    signal.signal(signal.SIGINT, signal.default_int_handler)
     if config.getoption("--require-sanitizers"):
         from fgstore.native import kernels
 

@@ -1,54 +1,37 @@
-"""The table of commands, and the Typer application that runs one of them.
-
-Every run imports all of this package, so what is slow to import (Rich, RDKit) waits until it is used.
-"""
+"""The table of commands, and the Typer application that runs one of them."""
 
 from __future__ import annotations
 
 import io
 import sys
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
+from importlib import import_module
 from typing import Annotated
 
 import typer
 
 from fgstore import __version__
-from fgstore.cli.commands import (
-    build,
-    check,
-    cluster,
-    compact,
-    delete,
-    draw,
-    export,
-    features,
-    generate,
-    info,
-    ingest,
-    insert,
-    mine,
-    query,
-)
 from fgstore.cli.failures import guarded
+from fgstore.cli.groups import spread
 from fgstore.cli.messages import warnings_shown
 
-COMMANDS: tuple[Callable[..., None], ...] = (
-    ingest.ingest,
-    build.build,
-    insert.insert,
-    delete.delete,
-    query.query,
-    mine.mine,
-    features.features,
-    info.info,
-    check.check,
-    compact.compact,
-    export.export,
-    draw.draw,
-    generate.generate,
-    cluster.cluster,
+# Each is a module in `commands/` with a function of the same name, and with SUBCOMMANDS if it has any.
+COMMANDS = (
+    "ingest",
+    "build",
+    "insert",
+    "delete",
+    "query",
+    "mine",
+    "features",
+    "info",
+    "check",
+    "compact",
+    "export",
+    "draw",
+    "generate",
+    "cluster",
 )
-GROUPS = {generate.generate: generate.SUBCOMMANDS, cluster.cluster: cluster.SUBCOMMANDS}
 
 
 def _show_version(wanted: bool) -> None:
@@ -76,7 +59,7 @@ def _fgstore(
 
 
 def _application(first_word: str | None) -> typer.Typer:
-    """Typer inspects every command that it is given, so it gets only the one that was named, if any."""
+    """Importing and inspecting commands takes time, so only the one that was named is loaded, if any."""
     # Plain help and errors: Rich would slow them down, and would read users' text as markup.
     app = typer.Typer(
         add_completion=False,
@@ -86,14 +69,16 @@ def _application(first_word: str | None) -> typer.Typer:
         context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
     )
     app.callback()(_fgstore)
-    for command in [command for command in COMMANDS if command.__name__ == first_word] or COMMANDS:
-        if command in GROUPS:
+    for name in [first_word] if first_word in COMMANDS else COMMANDS:
+        module = import_module(f"fgstore.cli.commands.{name}")
+        command = getattr(module, str(name))
+        if hasattr(module, "SUBCOMMANDS"):
             group = typer.Typer(callback=command, no_args_is_help=True, rich_markup_mode=None)
-            for name, subcommand in GROUPS[command].items():
-                group.command(name)(guarded(subcommand))
-            app.add_typer(group, name=command.__name__)
+            for word, subcommand in module.SUBCOMMANDS.items():
+                group.command(word)(guarded(spread(subcommand)))
+            app.add_typer(group, name=name)
         else:
-            app.command()(guarded(command))
+            app.command()(guarded(spread(command)))
     return app
 
 

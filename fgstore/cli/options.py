@@ -4,12 +4,15 @@ from __future__ import annotations
 
 from dataclasses import replace
 from enum import Enum
-from typing import Annotated
+from typing import Annotated, Any
 
 from typer import Argument, Option
 
 import fgstore
+from fgstore.cli.failures import at_most_one
+from fgstore.cli.groups import Group
 from fgstore.cli.progress import ProgressBar
+from fgstore.formats.options import Reading
 from fgstore.formats.table import FORMATS
 from fgstore.index.methods import INDEXES
 from fgstore.index.vfm_vertices import IMPORTANCE
@@ -149,6 +152,37 @@ BuildBloomBits = Annotated[
         help="For vfm: past N vertex labels, use a Bloom filter of N bits.  [default: 256]",
     ),
 ]
+
+ReadingOptions = Annotated[
+    Reading,
+    Group(
+        format=(InputFormat, None),
+        on_error=(OnError, BadRecords.STOP),
+        encoding=(Encoding, None),
+        vertex_label=(VertexLabel, None),
+        edge_label=(EdgeLabel, None),
+        smiles_column=(SmilesColumn, None),
+        name_column=(NameColumn, None),
+        drop_self_loops=(DropSelfLoops, False),
+    ),
+]
+BuildParameters = Annotated[
+    dict[str, Any],
+    Group(
+        sigma=(BuildSigma, None),
+        delta=(BuildDelta, None),
+        max_edges=(BuildMaxEdges, None),
+        discriminative_ratio=(BuildDiscriminativeRatio, None),
+        decision_factor=(BuildDecisionFactor, None),
+        importance=(BuildImportance, None),
+        bloom_bits=(BuildBloomBits, None),
+    ),
+]
+
+
+def check_build_options(no_index: bool, method: list[str] | None, parameters: dict[str, Any]) -> None:
+    for name, value in {"method": method or None, **parameters}.items():
+        at_most_one({"--no-index": no_index, f"--{name.replace('_', '-')}": value is not None})
 
 
 def open_store(

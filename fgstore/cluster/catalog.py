@@ -85,7 +85,7 @@ def write(path: str, catalog: Catalog) -> None:
             file.flush()
             os.fsync(file.fileno())
         os.replace(os.path.join(path, _NEXT), os.path.join(path, SHARD_MANIFEST))
-        folder._sync_folder(path)
+        folder.sync_folder(path)
 
 
 def locked(path: str, wait: float) -> closing[FileLock]:

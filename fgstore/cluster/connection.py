@@ -77,7 +77,7 @@ def create(
     site = Site(given, os.path.realpath(given), uuid.uuid4().hex[:16])
     with folder.os_errors(f"cannot create a store at {given}"):
         os.makedirs(site.path, exist_ok=True)
-        folder._sync_folder(os.path.dirname(site.path))
+        folder.sync_folder(os.path.dirname(site.path))
     with catalog.locked(site.path, wait):
         if catalog.exists(site.path):
             return

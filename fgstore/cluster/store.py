@@ -7,7 +7,7 @@ import sys
 from collections.abc import Iterable, Iterator
 from contextlib import AbstractContextManager, closing, suppress
 from functools import partial
-from numbers import Integral, Real
+from numbers import Integral
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -23,16 +23,16 @@ from fgstore.cluster.writes import Write, writing
 from fgstore.errors import DamageError, Error, InputError, QueryTimeoutError, StoreError
 from fgstore.formats.options import Reading, ReadOptions
 from fgstore.graph import Graph
-from fgstore.maintenance.building import _PARAMETERS as BUILD_PARAMETERS
+from fgstore.maintenance.building import BUILD_PARAMETERS
 from fgstore.maintenance.sources import Path, Source, batches_of
 from fgstore.mining.pattern import Pattern
 from fgstore.mining.request import MiningRequest
-from fgstore.query.options import id_array, query_options
+from fgstore.query.options import checked_id, id_array, query_options
 from fgstore.query.result import Result
-from fgstore.resources import Resources, whole_number
+from fgstore.resources import Resources, seconds, whole_number
 from fgstore.smarts import Smarts
 from fgstore.storage.snapshot import MOST_IDS
-from fgstore.store import DEFAULT_WAIT, _graph_id
+from fgstore.store import DEFAULT_WAIT
 
 if TYPE_CHECKING:
     from distributed import Client
@@ -65,9 +65,7 @@ def open(
     if not isinstance(client, require_dask().Client) or client.asynchronous:
         raise InputError(f"expected a dask.distributed.Client that is not asynchronous, not {client!r}")
     resources = Resources.of(memory, threads)
-    for name, seconds in (("wait", wait), ("patience", patience)):
-        if not (isinstance(seconds, Real) and seconds >= 0):
-            raise InputError(f"{name} must be a number of seconds, 0 or more, not {seconds!r}")
+    wait, patience = seconds("wait", wait), seconds("patience", patience)
     shards = None if shards is None else whole_number("shards", shards, 1)
     chunk = None if chunk is None else whole_number("chunk", chunk, 1)
     if chunk is not None and chunk > MOST_IDS:
@@ -140,7 +138,7 @@ class ShardedStore:
         return graphs.live_ids(self._use())
 
     def __getitem__(self, graph_id: int) -> Graph:
-        return graphs.fetch(self._use(), _graph_id(graph_id))
+        return graphs.fetch(self._use(), checked_id(graph_id))
 
     def info(self) -> dict[str, Any]:
         """As `Store.info`, with each shard's own under "shards"."""
@@ -246,7 +244,7 @@ class ShardedStore:
         """As `Store.embeddings`, but the iterator needs the cluster until it is exhausted."""
         kind = {"unique": unique, "induced": induced, "contained_in": contained_in}
         most = sys.maxsize if limit is None else whole_number("limit", limit, 0)
-        return graphs.embeddings(self._use(), queries.sendable(query), _graph_id(graph_id), most, kind)
+        return graphs.embeddings(self._use(), queries.sendable(query), checked_id(graph_id), most, kind)
 
     def occurrences(
         self,

@@ -19,7 +19,7 @@ class Neighbourhoods {
  public:
   static constexpr uint32_t kMostVertices = 8 * sizeof(Mask);
 
-  explicit Neighbourhoods(const Graph& target) {
+  explicit Neighbourhoods(const Graph& target) : distinct_labels_(has_low_labels(target)) {
     for (uint32_t vertex = 0; vertex < target.size(); ++vertex) {
       const Mask bit = Mask{1} << vertex;
       with_label_[target.label(vertex) % kLabels] |= bit;
@@ -34,8 +34,8 @@ class Neighbourhoods {
 
   // The graph must be no larger than the target.
   template <class View>
-  bool may_hold(const View graph) const {
-    if (graph.size() == 0) return true;
+  Verdict holds(const View graph) const {
+    if (graph.size() == 0) return Verdict::kYes;
     std::array<Mask, kMostVertices> open;
     std::array<Demands, kMostVertices> demands;
     std::array<uint32_t, kMostVertices> images;
@@ -43,25 +43,35 @@ class Neighbourhoods {
     open[0] = (demands[0] = demands_of(graph, 0)).suitable;
     for (uint32_t vertex = 0, deepest = 0, steps = 0; steps < kMostSteps; ++steps) {
       while (open[vertex] == 0) {
-        if (vertex == 0) return false;
+        if (vertex == 0) return Verdict::kNo;
         used ^= Mask{1} << images[--vertex];
       }
       images[vertex] = lowest_bit(open[vertex]);
       open[vertex] &= open[vertex] - 1;
       used |= Mask{1} << images[vertex];
-      if (++vertex == graph.size()) return true;
+      if (++vertex == graph.size())
+        return distinct_labels_ && has_low_labels(graph) ? Verdict::kYes : Verdict::kUndecided;
       if (vertex > deepest && (demands[deepest = vertex] = demands_of(graph, vertex)).suitable == 0)
-        return false;
+        return Verdict::kNo;
       open[vertex] = demands[vertex].suitable & ~used;
       for (uint32_t at = graph.offset(vertex); at < demands[vertex].later_edges; ++at) {
         open[vertex] &= next_to_[graph.edge_label(at) % kEdgeLabels][images[graph.to(at)]];
       }
     }
-    return true;
+    return Verdict::kUndecided;
   }
 
  private:
   static constexpr uint32_t kLabels = 64, kEdgeLabels = 32, kMostSteps = 2000;
+
+  // Only then is a placing by the low bits a true embedding.
+  template <class View>
+  static bool has_low_labels(const View& graph) {
+    uint32_t labels = 0, edge_labels = 0;
+    for (uint32_t vertex = 0; vertex < graph.size(); ++vertex) labels |= graph.label(vertex);
+    for (uint32_t at = 0; at < graph.offset(graph.size()); ++at) edge_labels |= graph.edge_label(at);
+    return labels < kLabels && edge_labels < kEdgeLabels;
+  }
 
   struct Demands {
     Mask suitable;         // by label, degree and the kinds of edge
@@ -80,6 +90,7 @@ class Neighbourhoods {
     return demands;
   }
 
+  bool distinct_labels_;
   Mask with_label_[kLabels] = {}, with_degree_[kMostVertices + 1] = {};  // at least that degree
   Mask with_edge_[kEdgeLabels][kLabels] = {}, next_to_[kEdgeLabels][kMostVertices] = {};
 };
@@ -89,17 +100,18 @@ struct NoNeighbourhoods {
   explicit NoNeighbourhoods(const Graph&) {}
 
   template <class View>
-  bool may_hold(View) const {
-    return true;
+  Verdict holds(View) const {
+    return Verdict::kUndecided;
   }
 };
 
 template <class Test>
-std::function<bool(Bytes)> sieve_by(const Graph& target) {
+std::function<Verdict(Bytes)> sieve_by(const Graph& target) {
   return [test = std::make_shared<const Test>(target), size = target.size(),
           half_edges = target.half_edges.size()](Bytes record) {
     return with_view(record, [&](const auto graph) {
-      return graph.size() <= size && graph.offset(graph.size()) <= half_edges && test->may_hold(graph);
+      return graph.size() <= size && graph.offset(graph.size()) <= half_edges ? test->holds(graph)
+                                                                              : Verdict::kNo;
     });
   };
 }
@@ -107,8 +119,8 @@ std::function<bool(Bytes)> sieve_by(const Graph& target) {
 }  // namespace
 
 Sieve::Sieve(const Graph& target)
-    : passes(target.size() <= 64    ? sieve_by<Neighbourhoods<uint64_t>>(target)
-             : target.size() <= 128 ? sieve_by<Neighbourhoods<__uint128_t>>(target)
-                                    : sieve_by<NoNeighbourhoods>(target)) {}
+    : test(target.size() <= 64    ? sieve_by<Neighbourhoods<uint64_t>>(target)
+           : target.size() <= 128 ? sieve_by<Neighbourhoods<__uint128_t>>(target)
+                                  : sieve_by<NoNeighbourhoods>(target)) {}
 
 }  // namespace fgstore

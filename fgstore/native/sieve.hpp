@@ -6,15 +6,15 @@
 
 #include <functional>
 
-#include "graph.hpp"
+#include "search.hpp"
 
 namespace fgstore {
 
 struct Sieve {
   explicit Sieve(const Graph& target);
 
-  // Takes a record. False only if the target does not contain that graph. Threads may share it.
-  std::function<bool(Bytes)> passes;
+  // Takes a record, and says whether the target contains that graph if it can tell. Threads may share it.
+  std::function<Verdict(Bytes)> test;
 };
 
 }  // namespace fgstore

@@ -33,11 +33,12 @@ Verified verify(const Matcher& matcher, Records& adjacency, const IdSet& candida
   });
 }
 
-Verified verify_contained(const Query& target, Records& adjacency, const IdSet& candidates, uint32_t limit,
-                          Meter& meter) {
+Verified verify_contained(const Query& target, const Sieve* sieve, Records& adjacency,
+                          const IdSet& candidates, uint32_t limit, Meter& meter) {
   Search search;
   return keep_matches(adjacency, candidates, limit, meter, [&](Bytes record) {
     if (with_view(record, [](const auto view) { return view.size(); }) > target.graph.size()) return false;
+    if (sieve != nullptr && !target.induced && sieve->test(record) == Verdict::kYes) return true;
     Query query;
     query.graph.decode(record);
     query.induced = target.induced;
@@ -47,7 +48,7 @@ Verified verify_contained(const Query& target, Records& adjacency, const IdSet& 
 
 Verified sift(const Sieve& sieve, Records& adjacency, const IdSet& candidates, Meter& meter) {
   return keep_matches(adjacency, candidates, kNone, meter,
-                      [&](Bytes record) { return sieve.passes(record); });
+                      [&](Bytes record) { return sieve.test(record) != Verdict::kNo; });
 }
 
 }  // namespace fgstore

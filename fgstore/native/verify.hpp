@@ -17,9 +17,9 @@ struct Verified {
 Verified verify(const Matcher& matcher, Records& adjacency, const IdSet& candidates, uint32_t limit,
                 Meter& meter);
 
-// The candidates that `target` contains, `limit` at most.
-Verified verify_contained(const Query& target, Records& adjacency, const IdSet& candidates, uint32_t limit,
-                          Meter& meter);
+// The candidates that `target` contains, `limit` at most. Its sieve, if given, spares most of them a plan.
+Verified verify_contained(const Query& target, const Sieve* sieve, Records& adjacency,
+                          const IdSet& candidates, uint32_t limit, Meter& meter);
 
 // The candidates that the sieve cannot rule out.
 Verified sift(const Sieve& sieve, Records& adjacency, const IdSet& candidates, Meter& meter);

@@ -45,7 +45,7 @@ class Contained(Search):
 
     def verify(self, run: Run, candidates: kernels.IdSet, wanted: int) -> tuple[kernels.IdSet, int]:
         return self._target.verify_contained(
-            self._view.reader, run.adjacency, candidates, wanted, self._control
+            self._sieve, self._view.reader, run.adjacency, candidates, wanted, self._control
         )
 
 

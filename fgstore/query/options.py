@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
-from numbers import Real
+from numbers import Integral
 from typing import NamedTuple
 
 import numpy as np
@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 
 from fgstore.errors import InputError
 from fgstore.index.methods import method_named
-from fgstore.resources import whole_number
+from fgstore.resources import seconds, whole_number
 
 
 class QueryOptions(NamedTuple):
@@ -37,18 +37,22 @@ def query_options(
 ) -> QueryOptions:
     if method is not None:
         method_named(method)
-    if timeout is not None and not (isinstance(timeout, Real) and timeout >= 0):
-        raise InputError(f"timeout must be a number of seconds, 0 or more, not {timeout!r}")
     return QueryOptions(
         method,
         None if limit is None else whole_number("limit", limit, 0),
         -1 if after is None else whole_number("after", after, -1),
         None if within is None else np.unique(id_array("within", within)),
-        None if timeout is None else float(timeout),
+        None if timeout is None else seconds("timeout", timeout),
         threads,
         bool(induced),
         bool(contained_in),
     )
+
+
+def checked_id(value: object) -> int:
+    if not isinstance(value, Integral):
+        raise InputError(f"a graph id is a whole number, not {value!r}")
+    return int(value)
 
 
 def id_array(name: str, ids: Iterable[int] | int) -> NDArray[np.int64]:

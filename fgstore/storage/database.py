@@ -13,7 +13,7 @@ from fgstore.native import kernels
 from fgstore.storage import folder
 from fgstore.storage.lmdb_file import LmdbError, LmdbFile, Transaction, damaged
 from fgstore.storage.locks import FileLock
-from fgstore.storage.manifest import FORMAT_KEY, FORMAT_PREFIX, FORMAT_VERSION, SHARD_MANIFEST
+from fgstore.storage.manifest import FORMAT_KEY, FORMAT_PREFIX, FORMAT_VERSION
 from fgstore.storage.marker import NAME as MARKER
 from fgstore.storage.marker import Marker, read_marker, write_marker
 from fgstore.storage.snapshot import Snapshot, load_snapshot
@@ -42,8 +42,6 @@ class Database:
     @classmethod
     def attach(cls, path: str) -> Database:
         """The process's database for that folder. Each call is matched by one of `detach`."""
-        if not folder.is_store(path) and os.path.isfile(os.path.join(path, SHARD_MANIFEST)):
-            raise StoreError(f"{path} is a sharded store; use `fgstore cluster` or fgstore.cluster.open")
         folder.require_store(path)
         with _mutex, folder.os_errors(f"cannot open {path}"):
             for known in _databases:  # LMDB refuses a file that is still open from before a fork

@@ -13,6 +13,7 @@ from fgstore.storage import marker
 from fgstore.storage.draft import Draft
 from fgstore.storage.lmdb_file import LmdbFile, damaged
 from fgstore.storage.locks import FileLock
+from fgstore.storage.manifest import SHARD_MANIFEST
 from fgstore.storage.staging import Staging
 
 DATA = "data.mdb"
@@ -29,6 +30,7 @@ def is_store(path: str) -> bool:
 def require_store(path: str) -> None:
     if is_store(path):
         return
+    _refuse_sharded(path)
     if not os.path.exists(path):
         raise StoreError(f"{path} does not exist; `fgstore ingest` or create=True makes a store")
     if os.path.exists(os.path.join(path, marker.NAME)):
@@ -42,6 +44,7 @@ def create_store(path: str, directed: bool, wait: float) -> None:
     """Make an empty store unless there is one. The data file appears whole or not at all."""
     if is_store(path):
         return
+    _refuse_sharded(path)
     with os_errors(f"cannot create a store at {path}"):
         if os.path.exists(path) and not (os.path.isdir(path) and set(os.listdir(path)) <= set(FILES)):
             raise StoreError(f"{path} exists and is not an fgstore store; name a new or empty folder")
@@ -52,7 +55,12 @@ def create_store(path: str, directed: bool, wait: float) -> None:
             with next_data(path) as file:
                 file.commit(Draft.of_new_store(Staging(file.commit, 1, MIB), directed).finish()[0])
                 install_next_data(path)
-            _sync_folder(os.path.dirname(os.path.abspath(path)))
+            sync_folder(os.path.dirname(os.path.abspath(path)))
+
+
+def _refuse_sharded(path: str) -> None:
+    if os.path.isfile(os.path.join(path, SHARD_MANIFEST)):
+        raise StoreError(f"{path} is a sharded store; use `fgstore cluster` or fgstore.cluster.open")
 
 
 def remove_store(path: str) -> None:
@@ -87,9 +95,9 @@ def next_data(path: str) -> Iterator[LmdbFile]:
 
 def install_next_data(path: str) -> None:
     marker.remove_marker(path)  # it describes the old file
-    _sync_folder(path)
+    sync_folder(path)
     os.replace(os.path.join(path, NEXT_DATA), os.path.join(path, DATA))
-    _sync_folder(path)
+    sync_folder(path)
 
 
 def remove_next_data(path: str) -> None:
@@ -116,7 +124,7 @@ def _inherit_access(path: str) -> None:
             os.chmod(new, stat.S_IMODE(old.st_mode))
 
 
-def _sync_folder(path: str) -> None:
+def sync_folder(path: str) -> None:
     descriptor = os.open(path, os.O_RDONLY)
     try:
         os.fsync(descriptor)

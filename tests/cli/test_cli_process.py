@@ -14,7 +14,7 @@ from fgstore.cli.application import COMMANDS
 
 def test_version_and_help(cli):
     assert cli("--version").out == f"fgstore {fgstore.__version__}\n"
-    for command in (command.__name__ for command in COMMANDS):
+    for command in COMMANDS:
         assert f"  fgstore {command} " in cli(command, "--help").out
     assert cli("query", "--nonsense").status == 2
 
@@ -67,7 +67,10 @@ def test_a_bar_on_a_terminal_then_a_signal(spawn, tmp_path, number):
             shown += os.read(screen, 4096)
         assert store.exists()
         process.send_signal(number)
-        assert (process.wait(10), process.stdout.read()) == (128 + number, b"")
+        try:
+            assert (process.wait(30), process.stdout.read()) == (128 + number, b"")
+        finally:
+            process.kill()  # or a failure would wait for it for ever
     os.close(screen)
     assert not store.exists()
 

@@ -149,3 +149,10 @@ def test_the_sieve_reaches_past_64_vertices():
         result = store.query(as_graph(side_by_side(path("A" * 100), path("ABA"))), contained_in=True)
         assert result.ids.tolist() == [0, 2]
         assert result.stats.verified < 4
+
+
+def test_labels_that_share_their_low_bits_are_not_confused():
+    filler = shape([f"filler {number}" for number in range(62)], [])
+    with stored([path("AB"), filler, path("CA"), path("ABAC")]) as store:  # A is label 0, and C label 64
+        assert ids_of(store, path("ABA"), contained_in=True) == [0]
+        assert ids_of(store, side_by_side(path("ABC"), path("CA"), path("AB")), contained_in=True) == [0, 2]

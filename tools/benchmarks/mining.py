@@ -44,7 +44,7 @@ def _beside_gbolt(bench: Bench, name: str, source: Path, support: int) -> list[s
     folder = emptied(bench.work / "mining")
     text = gzip.decompress(source.read_bytes()) if source.suffix == ".gz" else source.read_bytes()
     graphs = folder / "graphs"
-    graphs.write_bytes(text.replace(b"\r", b"").replace(b"t # -1\n", b""))  # as plain as gBolt needs it
+    graphs.write_bytes(text.replace(b"\r", b"").partition(b"t # -1")[0])  # as plain as gBolt needs it
     share = (support + 0.5) / graphs.read_bytes().count(b"t #")
 
     ours = fgstore_command("ingest", folder / "store", graphs, "--no-index", "--threads", 1).seconds

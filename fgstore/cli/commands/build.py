@@ -5,20 +5,14 @@ from __future__ import annotations
 from fgstore.cli import options
 from fgstore.cli.progress import ProgressBar
 from fgstore.cli.summaries import report_built
-from fgstore.maintenance.building import build_parameters
 from fgstore.store import DEFAULT_WAIT
 
 
 def build(
     path: options.StorePath,
     method: options.BuildMethods = None,
-    sigma: options.BuildSigma = None,
-    delta: options.BuildDelta = None,
-    max_edges: options.BuildMaxEdges = None,
-    discriminative_ratio: options.BuildDiscriminativeRatio = None,
-    decision_factor: options.BuildDecisionFactor = None,
-    importance: options.BuildImportance = None,
-    bloom_bits: options.BuildBloomBits = None,
+    *,
+    parameters: options.BuildParameters,
     memory: options.Memory = options.DEFAULT_MEMORY,
     threads: options.Threads = None,
     wait: options.Wait = DEFAULT_WAIT,
@@ -34,9 +28,6 @@ def build(
       fgstore build molecules.fg --sigma 0.01 --max-edges 10 --memory 4G
       fgstore build molecules.fg --method fingerprint --method vfm
     """
-    parameters = build_parameters(
-        sigma, delta, max_edges, discriminative_ratio, decision_factor, importance, bloom_bits
-    )
     with ProgressBar() as bar, options.open_store(path, memory, threads, bar, wait=wait) as store:
         store.build(method, **parameters)
         info = store.info()

@@ -52,7 +52,7 @@ def export(
         store._read() as view,
     ):
         for graph_id in ids or ():
-            view._run_of(graph_id)  # an unknown id raises before anything is written
+            view.require_live(graph_id)  # an unknown id raises before anything is written
         with open_output(output, store.path) as stream:
             if stream.isatty():
                 bar.close()

@@ -12,7 +12,6 @@ from fgstore.cli.messages import counted, tell
 from fgstore.cli.output import open_output
 from fgstore.cli.patterns import check_matrix_path
 from fgstore.cli.progress import ProgressBar
-from fgstore.formats.options import Reading
 from fgstore.resources import Resources
 
 
@@ -22,14 +21,8 @@ def features(
     ],
     files: options.InputFiles,
     output: Annotated[str, Option("--output", "-o", metavar="FILE.npz", help="Where to write the matrix.")],
-    format: options.InputFormat = None,
-    on_error: options.OnError = options.BadRecords.STOP,
-    encoding: options.Encoding = None,
-    vertex_label: options.VertexLabel = None,
-    edge_label: options.EdgeLabel = None,
-    smiles_column: options.SmilesColumn = None,
-    name_column: options.NameColumn = None,
-    drop_self_loops: options.DropSelfLoops = False,
+    *,
+    reading: options.ReadingOptions,
     directed: Annotated[
         bool, Option("--directed", help="Take edges as arrows even though the files state no direction.")
     ] = False,
@@ -50,17 +43,7 @@ def features(
     from fgstore.matrix.npz import matrix_writer
 
     check_matrix_path(output)
-    check_input([patterns, *files], format)
-    reading = Reading(
-        format=format,
-        on_error=on_error.value,
-        encoding=encoding,
-        vertex_label=vertex_label,
-        edge_label=edge_label,
-        smiles_column=smiles_column,
-        name_column=name_column,
-        drop_self_loops=drop_self_loops,
-    )
+    check_input([patterns, *files], reading["format"])
     queries = queries_of(patterns)
     with ProgressBar() as bar:
         resources = Resources.of(memory, threads, bar.report)

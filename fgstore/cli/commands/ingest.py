@@ -10,12 +10,9 @@ from typing import Annotated
 from typer import Option
 
 from fgstore.cli import options
-from fgstore.cli.failures import at_most_one
 from fgstore.cli.inputs import check_input
 from fgstore.cli.progress import ProgressBar
 from fgstore.cli.summaries import report_added, report_built
-from fgstore.formats.options import Reading
-from fgstore.maintenance.building import build_parameters
 from fgstore.storage import folder
 from fgstore.store import DEFAULT_WAIT
 
@@ -23,14 +20,8 @@ from fgstore.store import DEFAULT_WAIT
 def ingest(
     path: options.StorePath,
     files: options.InputFiles,
-    format: options.InputFormat = None,
-    on_error: options.OnError = options.BadRecords.STOP,
-    encoding: options.Encoding = None,
-    vertex_label: options.VertexLabel = None,
-    edge_label: options.EdgeLabel = None,
-    smiles_column: options.SmilesColumn = None,
-    name_column: options.NameColumn = None,
-    drop_self_loops: options.DropSelfLoops = False,
+    *,
+    reading: options.ReadingOptions,
     no_index: Annotated[
         bool, Option("--no-index", help="Build no index. Those that exist are kept current.")
     ] = False,
@@ -38,13 +29,7 @@ def ingest(
         bool, Option("--directed", help="Make a directed store. One that exists keeps its kind.")
     ] = False,
     method: options.BuildMethods = None,
-    sigma: options.BuildSigma = None,
-    delta: options.BuildDelta = None,
-    max_edges: options.BuildMaxEdges = None,
-    discriminative_ratio: options.BuildDiscriminativeRatio = None,
-    decision_factor: options.BuildDecisionFactor = None,
-    importance: options.BuildImportance = None,
-    bloom_bits: options.BuildBloomBits = None,
+    parameters: options.BuildParameters,
     memory: options.Memory = options.DEFAULT_MEMORY,
     threads: options.Threads = None,
     wait: options.Wait = DEFAULT_WAIT,
@@ -60,22 +45,8 @@ def ingest(
       fgstore ingest graphs.fg part1.gspan.gz part2.gspan.gz --sigma 0.01
       cat calls.gspan | fgstore ingest calls.fg - --directed
     """
-    parameters = build_parameters(
-        sigma, delta, max_edges, discriminative_ratio, decision_factor, importance, bloom_bits
-    )
-    for name, value in {"method": method or None, **parameters}.items():
-        at_most_one({"--no-index": no_index, f"--{name.replace('_', '-')}": value is not None})
-    check_input(files, format)
-    reading = Reading(
-        format=format,
-        on_error=on_error.value,
-        encoding=encoding,
-        vertex_label=vertex_label,
-        edge_label=edge_label,
-        smiles_column=smiles_column,
-        name_column=name_column,
-        drop_self_loops=drop_self_loops,
-    )
+    options.check_build_options(no_index, method, parameters)
+    check_input(files, reading["format"])
     is_new = not folder.is_store(path)
     with (
         _new_folders_removed_on_failure(path),

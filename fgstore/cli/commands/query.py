@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import sys
 from collections.abc import Generator
 from contextlib import closing
 from typing import Annotated
@@ -10,7 +9,7 @@ from typing import Annotated
 from typer import Argument, Option
 
 from fgstore.cli import options
-from fgstore.cli.answers import Answer
+from fgstore.cli.answers import Answer, Hits, write_answers
 from fgstore.cli.embeddings import (
     MostEmbeddings,
     Unique,
@@ -19,17 +18,17 @@ from fgstore.cli.embeddings import (
     WithOccurrences,
     check_embedding_options,
 )
-from fgstore.cli.failures import at_most_one, exactly_one
-from fgstore.cli.messages import warn
+from fgstore.cli.failures import at_most_one
 from fgstore.cli.progress import ProgressBar
-from fgstore.errors import InputError, QueryTimeoutError
-from fgstore.formats import ReadOptions, read_graphs
+from fgstore.cli.query_inputs import check_queries, named_queries
+from fgstore.formats import ReadOptions
 from fgstore.graph import Graph
 from fgstore.index.methods import METHODS
 from fgstore.query.embeddings import Embeddings
 from fgstore.query.executor import Execution
 from fgstore.query.options import query_options
 from fgstore.smarts import Smarts
+from fgstore.store import Store
 
 
 def query(
@@ -54,14 +53,8 @@ def query(
             help="A SMARTS pattern, with exactly RDKit's answers. The store must hold molecules.",
         ),
     ] = None,
-    format: options.InputFormat = None,
-    on_error: options.OnError = options.BadRecords.STOP,
-    encoding: options.Encoding = None,
-    vertex_label: options.VertexLabel = None,
-    edge_label: options.EdgeLabel = None,
-    smiles_column: options.SmilesColumn = None,
-    name_column: options.NameColumn = None,
-    drop_self_loops: options.DropSelfLoops = False,
+    *,
+    reading: options.ReadingOptions,
     method: Annotated[
         str | None,
         Option(
@@ -111,58 +104,32 @@ def query(
       fgstore query graphs.fg queries.gspan --count
       fgstore query graphs.fg queries.gspan --json --stats
     """
-    exactly_one({"FILE": file is not None, "--smiles": smiles is not None, "--smarts": smarts is not None})
-    at_most_one({"--smiles or --smarts": file is None, "--format": format is not None})
+    check_queries(file, smiles, smarts, reading)
     at_most_one({"--count": count, "--embeddings or --occurrences": embeddings or occurrences})
     check_embedding_options(embeddings, occurrences, max_embeddings, unique)
-    stream = sys.stdout.buffer
-    answered = timed_out = 0
-    with ProgressBar() as bar, options.open_store(path, memory, threads, bar, readonly=True) as store:
-        resources = store._resources
-        checked = query_options(method, limit, after, None, timeout, resources.threads, induced, contained_in)
-        reading = ReadOptions(
-            format=format,
-            on_error=on_error.value,
-            encoding=encoding,
-            vertex_label=vertex_label,
-            edge_label=edge_label,
-            smiles_column=smiles_column,
-            name_column=name_column,
-            drop_self_loops=drop_self_loops,
-            directed=store.directed,
-            memory=resources.workspace // 2,
-        )
-        with closing(_queries(file, smiles, smarts, reading)) as queries:
-            for given_name, graph in queries:
-                name = given_name or str(answered)
+
+    def answers(store: Store) -> Generator[Answer, None, None]:
+        threads, memory = store._resources.threads, store._resources.workspace // 2
+        checked = query_options(method, limit, after, None, timeout, threads, induced, contained_in)
+        read_options = ReadOptions(**reading, directed=store.directed, memory=memory)
+        with closing(named_queries(file, smiles, smarts, read_options)) as queries:
+            for name, graph in queries:
                 # A view counts each block once, so every query has its own.
                 with store._read(brief=True) as view:
                     execution = Execution(view, graph, checked)
-                    maps = (
-                        _vertex_maps(execution, graph, unique, max_embeddings)
-                        if embeddings or occurrences
-                        else None
-                    )
-                    answer = Answer(
+                    wanted = embeddings or occurrences
+                    maps = _vertex_maps(execution, graph, unique, max_embeddings) if wanted else None
+                    yield Answer(
                         name,
-                        execution,
+                        Hits.of(execution),
                         listed=not count,
                         with_stats=stats,
                         maps=maps if embeddings else None,
                         counts=maps if occurrences else None,
                     )
-                    if stream.isatty():
-                        bar.close()
-                    (answer.write_json if as_json else answer.write_plain)(stream)
-                stream.flush()
-                if execution.note is not None:
-                    warn(f"query {name} has no answers: {execution.note}")
-                answered += 1
-                timed_out += execution.timed_out or (maps is not None and maps.timed_out)
-                bar.report("answering queries", answered, None)
-    if timed_out:
-        which = "the query" if answered == 1 else f"{timed_out:,} of {answered:,} queries"
-        raise QueryTimeoutError(f"{which} timed out after {timeout:g} s; raise --timeout, or use --after")
+
+    with ProgressBar() as bar, options.open_store(path, memory, threads, bar, readonly=True) as store:
+        write_answers(answers(store), as_json, bar, timeout)
 
 
 def _vertex_maps(execution: Execution, query: Graph | Smarts, unique: bool, limit: int | None) -> VertexMaps:
@@ -179,19 +146,3 @@ def _vertex_maps(execution: Execution, query: Graph | Smarts, unique: bool, limi
         query.keys or range(len(query.vertices)) if asked.contained_in and isinstance(query, Graph) else None
     )
     return VertexMaps(view, found, limit, keys)
-
-
-def _queries(
-    file: str | None, smiles: str | None, smarts: str | None, reading: ReadOptions
-) -> Generator[tuple[str | None, Graph | Smarts], None, None]:
-    if smiles is not None:
-        yield smiles, Graph.from_smiles(smiles)
-    if smarts is not None:
-        yield smarts, Smarts(smarts)
-    if file is not None:
-        graph = None
-        for graph in read_graphs(file, reading):
-            yield graph.name, graph
-        if graph is None:
-            name = "<stdin>" if file == "-" else file
-            raise InputError(f"{name}: there is no graph in it to ask about; check the file")

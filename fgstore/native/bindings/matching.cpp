@@ -146,10 +146,10 @@ Matches verify_candidates(const Matcher& matcher, Reader& reader, const TablePoi
   });
 }
 
-Matches verify_parts(const Query& target, Reader& reader, const TablePointer& table, const IdSet& candidates,
-                     uint32_t limit, Control& control) {
+Matches verify_parts(const Query& target, const Sieve* sieve, Reader& reader, const TablePointer& table,
+                     const IdSet& candidates, uint32_t limit, Control& control) {
   return run_over(reader, table, control, [&](Records& adjacency, Meter& meter) {
-    return verify_contained(target, adjacency, candidates, limit, meter);
+    return verify_contained(target, sieve, adjacency, candidates, limit, meter);
   });
 }
 
@@ -185,6 +185,7 @@ std::pair<uint64_t, std::vector<uint32_t>> next_embeddings(Listing& listing, uin
 
 void bind_matching(nb::module_& module) {
   module.attr("WILDCARD") = kWildcard;
+  nb::class_<Sieve> sieve(module, "Sieve");
   nb::class_<Query>(module, "Query")
       .def_static("from_record", query_of, "record"_a)
       .def_prop_ro("record", record_of)
@@ -194,8 +195,8 @@ void bind_matching(nb::module_& module) {
       .def_rw("marking", &Query::marking)
       .def("add_wildcard", add_wildcard, "of_edge"_a, "numbers"_a.none(), "when_marked"_a.none())
       .def("known_types", known_types, "types"_a, "directed"_a)
-      .def("verify_contained", verify_parts, "reader"_a, "adjacency"_a, "candidates"_a, "limit"_a,
-           "control"_a)
+      .def("verify_contained", verify_parts, "sieve"_a.none(), "reader"_a, "adjacency"_a, "candidates"_a,
+           "limit"_a, "control"_a)
       .def("definite_part", &Query::definite_part)
       .def("weigh", weigh, "types"_a, "supports"_a, "directed"_a);
   module.def("encode_query", encode_query, "vertices"_a, "edges"_a, "vertex_numbers"_a, "edge_numbers"_a,
@@ -208,9 +209,8 @@ void bind_matching(nb::module_& module) {
       .def("verify", verify_candidates, "reader"_a, "adjacency"_a, "candidates"_a, "limit"_a, "control"_a,
            "The matches, and how many of the candidates were tested.");
 
-  nb::class_<Sieve>(module, "Sieve")
-      .def(
-          "__init__", [](Sieve* self, const Query& target) { new (self) Sieve(target.graph); }, "target"_a)
+  sieve.def(
+           "__init__", [](Sieve* self, const Query& target) { new (self) Sieve(target.graph); }, "target"_a)
       .def("sift", sift_candidates, "reader"_a, "adjacency"_a, "candidates"_a, "control"_a);
 
   nb::class_<ListingPlan>(module, "ListingPlan")

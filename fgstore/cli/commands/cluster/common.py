@@ -2,27 +2,26 @@
 
 from __future__ import annotations
 
-import inspect
 import os
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager
 from dataclasses import replace
+from itertools import starmap
 from types import SimpleNamespace
 from typing import TYPE_CHECKING, Annotated, Any
 
 from typer import Option
 
 from fgstore.cli.failures import exactly_one
+from fgstore.cli.groups import Command, declare, option, parameters_of
 from fgstore.cli.progress import ProgressBar
 from fgstore.errors import StoreError
-from fgstore.formats.options import Reading
 from fgstore.resources import Resources, whole_number
 
 if TYPE_CHECKING:
     from fgstore.cluster import ShardedStore
 
 Given = SimpleNamespace  # a command's arguments, by name
-Command = Callable[..., None]
 
 _CONNECT_WAIT = 10  # seconds
 _PLACE = {
@@ -42,23 +41,12 @@ def like(plain: Command, *left_out: str, **added: object) -> Callable[[Callable[
         def command(**arguments: object) -> None:
             body(Given(**arguments))
 
-        by_name = inspect.Parameter.KEYWORD_ONLY
-        shared = inspect.signature(plain, eval_str=True).parameters.values()
-        parameters = [each.replace(kind=by_name) for each in shared if each.name not in left_out]
-        for name, annotation in (_PLACE | added).items():
-            parameters.append(inspect.Parameter(name, by_name, default=None, annotation=annotation))
-        vars(command)["__signature__"] = inspect.Signature(parameters)
-        command.__annotations__ = {each.name: each.annotation for each in parameters}
         command.__name__ = f"cluster {plain.__name__}"
         command.__doc__ = body.__doc__
-        return command
+        shared = [parameter for parameter in parameters_of(plain) if parameter.name not in left_out]
+        return declare(command, [*shared, *starmap(option, (_PLACE | added).items())])
 
     return decorate
-
-
-def reading_of(given: Given) -> dict[str, Any]:
-    options = {name: value for name, value in vars(given).items() if name in Reading.__annotations__}
-    return options | {"on_error": given.on_error.value}
 
 
 @contextmanager

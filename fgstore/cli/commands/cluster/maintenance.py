@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import json
-from typing import Annotated, Any
+from typing import Annotated
 
 from typer import Option
 
@@ -14,13 +14,13 @@ from fgstore.cli.commands import delete as plain_delete
 from fgstore.cli.commands import info as plain_info
 from fgstore.cli.commands import ingest as plain_ingest
 from fgstore.cli.commands import insert as plain_insert
-from fgstore.cli.commands.cluster.common import Given, like, opened, reading_of
-from fgstore.cli.failures import UsageError, at_most_one
+from fgstore.cli.commands.cluster.common import Given, like, opened
+from fgstore.cli.failures import UsageError
 from fgstore.cli.inputs import check_input
 from fgstore.cli.messages import counted, printable
+from fgstore.cli.options import check_build_options
 from fgstore.cli.summaries import report_added, report_built, store_lines
 from fgstore.errors import DamageError
-from fgstore.maintenance.building import _PARAMETERS as BUILD_PARAMETERS
 from fgstore.resources import format_size
 
 Shards = Annotated[
@@ -34,13 +34,12 @@ Chunk = Annotated[
 @like(plain_ingest.ingest, shards=Shards, chunk=Chunk)
 def ingest(given: Given) -> None:
     """Load graph files into a sharded store and index them."""
-    parameters, index = _parameters(given), not given.no_index
-    for name, value in {"method": given.method or None, **parameters}.items():
-        at_most_one({"--no-index": not index, "--" + name.replace("_", "-"): value is not None})
-    check_input(given.files, given.format)
+    parameters, index = given.parameters, not given.no_index
+    check_build_options(given.no_index, given.method, parameters)
+    check_input(given.files, given.reading["format"])
     kind = {"directed": given.directed or None, "shards": given.shards, "chunk": given.chunk}
     with opened(given, create=True, **kind) as (store, _):
-        ids = store._ingest(given.files, index, reading_of(given), given.method, parameters, store._use())
+        ids = store._ingest(given.files, index, given.reading, given.method, parameters, store._use())
         facts = store.info()
     report_added("Loaded", ids, facts["graphs"])
     if index:
@@ -51,7 +50,7 @@ def ingest(given: Given) -> None:
 def build(given: Given) -> None:
     """Build or rebuild the indexes of every shard."""
     with opened(given) as (store, _):
-        store.build(given.method, **_parameters(given))
+        store.build(given.method, **given.parameters)
         facts = store.info()
     report_built(facts, given.method)
 
@@ -59,9 +58,9 @@ def build(given: Given) -> None:
 @like(plain_insert.insert)
 def insert(given: Given) -> None:
     """Add graphs to a sharded store and keep its indexes current."""
-    check_input(given.files, given.format)
+    check_input(given.files, given.reading["format"])
     with opened(given) as (store, _):
-        report_added("Inserted", store._insert(given.files, given.replace, reading_of(given)), len(store))
+        report_added("Inserted", store._insert(given.files, given.replace, given.reading), len(store))
 
 
 @like(plain_delete.delete)
@@ -115,7 +114,3 @@ def compact(given: Given) -> None:
         if given.as_json
         else f"Compacted {counted(graphs, 'graph')} from {format_size(before)} to {format_size(after)}."
     )
-
-
-def _parameters(given: Given) -> dict[str, Any]:
-    return {name: getattr(given, name) for name in BUILD_PARAMETERS}
