@@ -139,6 +139,12 @@ class EdgeTypes:
 
 WILDCARD: int = 2147483648
 
+class Sieve:
+    def __init__(self, target: Query) -> None: ...
+    def sift(
+        self, reader: Reader, adjacency: Table, candidates: IdSet, control: Control
+    ) -> tuple[IdSet, int]: ...
+
 class Query:
     @staticmethod
     def from_record(record: bytes) -> Query: ...
@@ -161,7 +167,13 @@ class Query:
     ) -> None: ...
     def known_types(self, types: EdgeTypes, directed: bool) -> list[int]: ...
     def verify_contained(
-        self, reader: Reader, adjacency: Table, candidates: IdSet, limit: int, control: Control
+        self,
+        sieve: Sieve | None,
+        reader: Reader,
+        adjacency: Table,
+        candidates: IdSet,
+        limit: int,
+        control: Control,
     ) -> tuple[IdSet, int]: ...
     def definite_part(self) -> Query: ...
     def weigh(self, types: EdgeTypes, supports: bytes, directed: bool) -> list[int] | None: ...
@@ -183,12 +195,6 @@ class Matcher:
         self, reader: Reader, adjacency: Table, candidates: IdSet, limit: int, control: Control
     ) -> tuple[IdSet, int]:
         """The matches, and how many of the candidates were tested."""
-
-class Sieve:
-    def __init__(self, target: Query) -> None: ...
-    def sift(
-        self, reader: Reader, adjacency: Table, candidates: IdSet, control: Control
-    ) -> tuple[IdSet, int]: ...
 
 class ListingPlan:
     def __init__(self, query: Query, unique: bool, control: Control) -> None: ...
