@@ -19,6 +19,9 @@ if(FGSTORE_WERROR)
 endif()
 if(FGSTORE_SANITIZE)
   target_compile_options(kernels PRIVATE -O1 -g1 -fsanitize=address,undefined -fno-sanitize-recover=all)
+  # The bindings take most of the compile time and none of the run time.
+  file(GLOB bindings fgstore/native/bindings/*.cpp)
+  set_source_files_properties(${bindings} PROPERTIES COMPILE_OPTIONS -O0)
   target_link_options(kernels PRIVATE -fsanitize=address,undefined)
 endif()
 
