@@ -35,6 +35,9 @@ def pytest_configure(config):
         binary = Path(kernels.__file__).read_bytes()
         if b"__asan_report_" not in binary or b"__ubsan_handle_" not in binary:
             raise pytest.UsageError(f"{kernels.__file__} was built without the sanitizers")
+        # Everything runs several times slower there, and the plain run has tried the full number.
+        settings.register_profile("sanitized", settings.get_profile("repeatable"), max_examples=8)
+        settings.load_profile("sanitized")
 
 
 @pytest.fixture(scope="session")
