@@ -3,7 +3,9 @@
 from __future__ import annotations
 
 import json
+import os
 from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any, BinaryIO
 
@@ -13,9 +15,10 @@ from numpy.typing import NDArray
 from fgstore.cli.embeddings import VertexMaps
 from fgstore.cli.failures import UsageError
 from fgstore.cli.messages import counted
-from fgstore.cli.output import write_json_array, write_text
+from fgstore.cli.output import open_output, write_json_array, write_text
 from fgstore.formats import gspan_token
 from fgstore.graph import Graph
+from fgstore.mining.pattern import PatternBatch
 from fgstore.native import kernels
 from fgstore.query.embeddings import Embeddings
 from fgstore.storage.edge_table import Labels
@@ -25,7 +28,7 @@ if TYPE_CHECKING:
     from fgstore.matrix.npz import Columns
 
 # Called with a batch and the number of patterns before it.
-BatchWriter = Callable[[kernels.Patterns, int], None]
+BatchWriter = Callable[[PatternBatch, int], None]
 
 _IDS_PER_PIECE = 8192
 
@@ -49,12 +52,27 @@ class Extras:
         return VertexMaps(view, found, self.most_embeddings)
 
 
-def check_matrix_path(path: str) -> None:
+def check_matrix_path(path: str | None, output: str | None = None) -> None:
+    if path is None:
+        return
     if not path.lower().endswith(".npz"):
         raise UsageError(f"the name of a matrix file ends in .npz, and {path!r} does not")
+    if output is not None and os.path.realpath(output) == os.path.realpath(path):
+        raise UsageError("-o and --matrix name the same file")
 
 
-def add_columns(matrix: Columns, batch: kernels.Patterns) -> None:
+@contextmanager
+def matrix_file(path: str | None, store: str, rows: int) -> Iterator[Columns | None]:
+    if path is None:
+        yield None
+        return
+    from fgstore.matrix.npz import matrix_writer
+
+    with open_output(path, store) as stream, matrix_writer(stream, rows) as columns:
+        yield columns
+
+
+def add_columns(matrix: Columns, batch: PatternBatch) -> None:
     for position, support in enumerate(batch.supports()):
         matrix.add(_ids(batch, position, support))
 
@@ -66,11 +84,13 @@ def gspan_writer(view: View, stream: BinaryIO, extras: Extras, mined_with_ids: b
         from fgstore.formats.gspan_marks import DIRECTED
 
         write_text(stream, DIRECTED)
-    if not extras.matches and extras.ids == mined_with_ids:  # the native writer lists all ids that it finds
-        writer = kernels.PatternWriter(vertex_tokens, edge_tokens)
-        return lambda batch, first_number: writer.write(batch, first_number, stream.write)
+    plain = not extras.matches and extras.ids == mined_with_ids  # the native writer lists any ids it has
+    native = kernels.PatternWriter(vertex_tokens, edge_tokens)
 
-    def write(batch: kernels.Patterns, first_number: int) -> None:
+    def write(batch: PatternBatch, first_number: int) -> None:
+        if plain and isinstance(batch, kernels.Patterns):
+            native.write(batch, first_number, stream.write)
+            return
         for position, support in enumerate(batch.supports()):
             vertices, edges = batch.graph(position)
             lines = [f"t # {first_number + position} * {support}\n"]
@@ -103,7 +123,7 @@ def _remarks(maps: VertexMaps, graph_id: int, extras: Extras) -> Iterator[str]:
 def json_writer(view: View, stream: BinaryIO, extras: Extras) -> BatchWriter:
     table = view.snapshot.edge_table
 
-    def write(batch: kernels.Patterns, first_number: int) -> None:
+    def write(batch: PatternBatch, first_number: int) -> None:
         for position, support in enumerate(batch.supports()):
             vertices, edges = table.spell(*batch.graph(position))
             head = {"support": support, "vertices": vertices, "edges": sorted(edges)}
@@ -129,7 +149,7 @@ def _write_json_matches(stream: BinaryIO, maps: VertexMaps, ids: NDArray[np.int6
         maps.write_json(stream, map(int, ids))
 
 
-def _ids(batch: kernels.Patterns, position: int, support: int) -> NDArray[np.int64]:
+def _ids(batch: PatternBatch, position: int, support: int) -> NDArray[np.int64]:
     ids = np.empty(support, np.int64)
     batch.write_ids(position, ids)
     return ids

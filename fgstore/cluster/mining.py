@@ -8,8 +8,9 @@ from __future__ import annotations
 import uuid
 from collections.abc import Callable, Iterator
 from contextlib import suppress
+from dataclasses import dataclass
 from functools import partial
-from typing import NamedTuple, TypeVar
+from typing import TypeVar
 
 import numpy as np
 
@@ -23,6 +24,7 @@ from fgstore.errors import Error, InputError, StoreError
 from fgstore.mining import passes
 from fgstore.mining.closures import Lattice
 from fgstore.mining.growth import Job, TooManyPatternsError
+from fgstore.mining.pattern import PatternBatch
 from fgstore.mining.request import MiningRequest
 from fgstore.mining.tree import Counts, EdgeOrder, Nodes, PatternTree
 from fgstore.native import kernels
@@ -35,11 +37,15 @@ _IDS_PER_BATCH = 1 << 21
 _PATTERNS_PER_BATCH = 4096
 
 
-class Mined(NamedTuple):
+@dataclass(frozen=True)
+class _WithIds:
     """A batch of patterns. Their ids are kept beside it, since they come from many stores."""
 
     patterns: kernels.Patterns
-    ids: list[Ids] | None
+    ids: list[Ids]
+
+    def __len__(self) -> int:
+        return len(self.patterns)
 
     def supports(self) -> list[int]:
         return self.patterns.supports()
@@ -48,7 +54,6 @@ class Mined(NamedTuple):
         return self.patterns.graph(position)
 
     def write_ids(self, position: int, out: Ids) -> None:
-        assert self.ids is not None
         out[:] = self.ids[position]
 
 
@@ -72,11 +77,15 @@ class Mining:
         self._order = EdgeOrder.rare_first(snapshot, min(self._min_count, self._state.graphs + 1))
         self._edges = edges.spelled(snapshot.edge_table, self._order.types.tolist())
 
+    @property
+    def next_id(self) -> int:
+        return self._state.next_id
+
     def close(self) -> None:
         with suppress(Error):
             self._connection.every(self._state, partial(shard_mining.leave, job=self._name), retry=False)
 
-    def batches(self) -> Iterator[Mined]:
+    def batches(self) -> Iterator[PatternBatch]:
         if not self._edges:
             return
         tree = self._frequent_tree()
@@ -91,7 +100,7 @@ class Mining:
             patterns = kernels.Patterns.of_nodes(
                 tree.codes, part.tolist(), tree.supports, self.view.reader, []
             )
-            yield Mined(patterns, self._hosts(tree, nodes, part) if self._request.ids else None)
+            yield _WithIds(patterns, self._hosts(tree, nodes, part)) if self._request.ids else patterns
 
     def reads(self) -> list[int]:
         return [sum(blocks) for blocks in zip(*self._ask(shard_mining.reads), strict=True)]

@@ -23,7 +23,7 @@ from fgstore.cluster.writes import Write, writing
 from fgstore.errors import DamageError, Error, InputError, QueryTimeoutError, StoreError
 from fgstore.formats.options import Reading, ReadOptions
 from fgstore.graph import Graph
-from fgstore.maintenance.building import BUILD_PARAMETERS
+from fgstore.maintenance.building import build_parameters
 from fgstore.maintenance.sources import Path, Source, batches_of
 from fgstore.mining.pattern import Pattern
 from fgstore.mining.request import MiningRequest
@@ -157,31 +157,47 @@ class ShardedStore:
         *,
         index: bool = True,
         method: str | Iterable[str] | None = None,
+        sigma: float | None = None,
+        delta: float | None = None,
+        max_edges: int | None = None,
+        discriminative_ratio: float | None = None,
+        decision_factor: float | None = None,
+        importance: str | None = None,
+        bloom_bits: int | None = None,
         memory: int | str | None = None,
         threads: int | None = None,
-        **options: Any,
+        **reading: Unpack[Reading],
     ) -> Ids:
-        """As `Store.ingest`, whose build and reading keywords it takes. The client reads the source."""
-        parameters = {name: options.pop(name, None) for name in BUILD_PARAMETERS}
-        ids = self._ingest(source, index, options, method, parameters, self._use(memory, threads))
+        """As `Store.ingest`. The client reads the source."""
+        parameters = build_parameters(
+            sigma, delta, max_edges, discriminative_ratio, decision_factor, importance, bloom_bits
+        )
+        ids = self._ingest(source, index, reading, method, parameters, self._use(memory, threads))
         return np.arange(ids.start, ids.stop, dtype=np.int64)
 
     def build(
         self,
         method: str | Iterable[str] | None = None,
         *,
+        sigma: float | None = None,
+        delta: float | None = None,
+        max_edges: int | None = None,
+        discriminative_ratio: float | None = None,
+        decision_factor: float | None = None,
+        importance: str | None = None,
+        bloom_bits: int | None = None,
         memory: int | str | None = None,
         threads: int | None = None,
-        **parameters: Any,
     ) -> None:
-        """As `Store.build`, whose parameters it takes. Each shard indexes what is frequent in it."""
-        if unknown := parameters.keys() - BUILD_PARAMETERS:
-            raise TypeError(f"build() got an unexpected keyword argument {min(unknown)!r}")
+        """As `Store.build`. Each shard indexes what is frequent in it."""
+        parameters = build_parameters(
+            sigma, delta, max_edges, discriminative_ratio, decision_factor, importance, bloom_bits
+        )
         self._ingest((), True, {}, method, parameters, self._use(memory, threads))
 
     def insert(self, source: Source, *, replace: bool = False, **reading: Unpack[Reading]) -> Ids:
         """As `Store.insert`."""
-        ids = self._insert(source, replace, dict(reading))
+        ids = self._insert(source, replace, reading)
         return np.arange(ids.start, ids.stop, dtype=np.int64)
 
     def delete(self, ids: Iterable[int] | int = (), *, names: Iterable[str] | str = ()) -> int:
@@ -285,7 +301,7 @@ class ShardedStore:
         self,
         source: Source,
         index: bool,
-        reading: dict[str, Any],
+        reading: Reading,
         method: str | Iterable[str] | None,
         parameters: dict[str, Any],
         connection: Connection,
@@ -299,7 +315,7 @@ class ShardedStore:
             builds = connection.every(write.state, plan)[0] if index else {}
             return write.load(_batches(source, reading, connection), builds)
 
-    def _insert(self, source: Source, replace: bool, reading: dict[str, Any]) -> range:
+    def _insert(self, source: Source, replace: bool, reading: Reading) -> range:
         with self._write(self._use()) as write:
             return write.insert(_batches(source, reading, self._connection), replace)
 
@@ -314,7 +330,7 @@ class ShardedStore:
         return writing(connection)
 
 
-def _batches(source: Source, reading: dict[str, Any], connection: Connection) -> Iterator[Batch]:
+def _batches(source: Source, reading: Reading, connection: Connection) -> Iterator[Batch]:
     own, directed = connection.resources, connection.latest().directed
     options = ReadOptions(**reading, directed=directed, threads=own.threads, memory=own.workspace // 2)
     return batches_of(source, options, own.progress)
@@ -324,8 +340,4 @@ def _patterns(connection: Connection, request: MiningRequest) -> Iterator[Patter
     with closing(Mining(connection, request)) as mining:
         for batch in mining.batches():
             for position, support in enumerate(batch.supports()):
-                pattern = Pattern(
-                    batch.patterns, position, support, mining.view.snapshot.edge_table, request.ids
-                )
-                pattern._ids = None if batch.ids is None else batch.ids[position]
-                yield pattern
+                yield Pattern(batch, position, support, mining.view.snapshot.edge_table, request.ids)

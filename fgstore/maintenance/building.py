@@ -18,7 +18,7 @@ from fgstore.storage.writer import Writer
 Builds = dict[str, dict[str, Any]]  # each index's parameters
 
 
-BUILD_PARAMETERS = (
+_PARAMETERS = (
     "sigma",
     "delta",
     "max_edges",
@@ -31,7 +31,7 @@ BUILD_PARAMETERS = (
 
 def build_parameters(*values: object) -> dict[str, Any]:
     """Names the parameters of all indexes, given in the order that `Store.build` has them."""
-    return dict(zip(BUILD_PARAMETERS, values, strict=True))
+    return dict(zip(_PARAMETERS, values, strict=True))
 
 
 def plan_builds(snapshot: Snapshot, methods: str | Iterable[str] | None, **given: Any) -> Builds:

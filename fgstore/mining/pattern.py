@@ -2,13 +2,23 @@
 
 from __future__ import annotations
 
+from typing import Protocol
+
 import numpy as np
 from numpy.typing import NDArray
 
 from fgstore.errors import InputError
 from fgstore.graph import Graph
-from fgstore.native import kernels
 from fgstore.storage.edge_table import EdgeTable
+
+
+class PatternBatch(Protocol):
+    """Patterns as a miner hands them over, in the numbers of an edge table."""
+
+    def __len__(self) -> int: ...
+    def supports(self) -> list[int]: ...
+    def graph(self, position: int) -> tuple[list[int], list[tuple[int, int, int]]]: ...
+    def write_ids(self, position: int, out: NDArray[np.int64]) -> None: ...
 
 
 class Pattern:
@@ -20,7 +30,7 @@ class Pattern:
     __slots__ = ("_batch", "_edge_table", "_graph", "_has_ids", "_ids", "_position", "support")
 
     def __init__(
-        self, batch: kernels.Patterns, position: int, support: int, edge_table: EdgeTable, has_ids: bool
+        self, batch: PatternBatch, position: int, support: int, edge_table: EdgeTable, has_ids: bool
     ):
         self.support = support
         self._batch = batch

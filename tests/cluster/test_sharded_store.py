@@ -1,5 +1,6 @@
 """Three worker processes, each with a folder of its own, against one store."""
 
+import inspect
 import json
 import os
 import random
@@ -11,6 +12,7 @@ from functools import partial
 from pathlib import Path
 
 import pytest
+from scipy.sparse import load_npz
 
 import fgstore
 from fgstore.cli import main
@@ -228,10 +230,22 @@ def test_the_commands_print_what_the_plain_ones_do(client, name, capfd):
     ):
         plain, sharded = both(*words.split())
         assert plain == sharded != ""
+    mine = ("--min-count", "4", "--matrix")
+    assert run("mine", "one", *mine, "plain.npz")[0] == 0
+    assert run("cluster", "mine", name, *mine, "sharded.npz", "--scheduler", client.scheduler.address)[0] == 0
+    sharded, plain = (load_npz(f"{kind}.npz").toarray() for kind in ("sharded", "plain"))
+    assert sharded.any() and sharded.tolist() == plain.tolist()
     assert len(json.loads(both("info", "--json")[1])["shards"]) == 3
     assert "`fgstore cluster`" in run("info", name)[2]
     assert "single store" in run("cluster", "info", "one", "--workers", "1")[2]
     assert run("cluster", "info", name)[0] == 2
+
+
+def test_it_has_the_methods_of_a_store_with_the_same_arguments():
+    for name, method in inspect.getmembers(fgstore.Store, inspect.isfunction):
+        if not name.startswith("_"):
+            ours, theirs = map(inspect.signature, (getattr(fgstore.cluster.ShardedStore, name), method))
+            assert ours.parameters == theirs.parameters, name
 
 
 def test_without_dask_it_says_what_to_install(tmp_path):

@@ -3,11 +3,9 @@
 from __future__ import annotations
 
 import json
-import os
 import time
-from collections.abc import Iterator
-from contextlib import closing, contextmanager
-from typing import TYPE_CHECKING, Annotated
+from contextlib import closing
+from typing import Annotated
 
 from typer import Option
 
@@ -20,10 +18,17 @@ from fgstore.cli.embeddings import (
     WithOccurrences,
     check_embedding_options,
 )
-from fgstore.cli.failures import UsageError, at_most_one, exactly_one
+from fgstore.cli.failures import at_most_one, exactly_one
 from fgstore.cli.messages import counted, tell
 from fgstore.cli.output import open_output
-from fgstore.cli.patterns import Extras, add_columns, check_matrix_path, gspan_writer, json_writer
+from fgstore.cli.patterns import (
+    Extras,
+    add_columns,
+    check_matrix_path,
+    gspan_writer,
+    json_writer,
+    matrix_file,
+)
 from fgstore.cli.progress import ProgressBar
 from fgstore.errors import InputError
 from fgstore.mining import request as mining
@@ -31,10 +36,6 @@ from fgstore.mining.adi_mine import STRATEGIES
 from fgstore.mining.growth import Job
 from fgstore.native import kernels
 from fgstore.resources import parse_size
-from fgstore.storage.view import View
-
-if TYPE_CHECKING:
-    from fgstore.matrix.npz import Columns
 
 
 def mine(
@@ -111,10 +112,7 @@ def mine(
     exactly_one({"--sigma": sigma is not None, "--min-count": min_count is not None})
     at_most_one({"--closed": closed, "--maximal": maximal, "--delta": delta is not None})
     check_embedding_options(embeddings, occurrences, max_embeddings, unique)
-    if matrix is not None:
-        check_matrix_path(matrix)
-        if output is not None and os.path.realpath(output) == os.path.realpath(matrix):
-            raise UsageError("-o and --matrix name the same file")
+    check_matrix_path(matrix, output)
     extras = Extras(ids, occurrences, embeddings, max_embeddings, unique)
     needs_ids = ids or extras.matches or matrix is not None
     request = mining.MiningRequest.of(
@@ -129,7 +127,7 @@ def mine(
         options.open_store(path, memory, 1 if pages else threads, bar, readonly=True) as store,
         open_output(output, store.path) as stream,
         store._read(min(pages, kernels.NONE)) as view,
-        _matrix_file(matrix, view) as columns,
+        matrix_file(matrix, view.path, view.snapshot.next_id) as columns,
         closing(mining.mine(Job(view, store._resources), request)) as batches,
     ):
         write = (
@@ -152,14 +150,3 @@ def mine(
             if as_json
             else f"{counted(found, 'pattern')}, {reads_in_words(reads)}, {seconds:.3f} seconds"
         )
-
-
-@contextmanager
-def _matrix_file(path: str | None, view: View) -> Iterator[Columns | None]:
-    if path is None:
-        yield None
-        return
-    from fgstore.matrix.npz import matrix_writer
-
-    with open_output(path, view.path) as stream, matrix_writer(stream, view.snapshot.next_id) as columns:
-        yield columns
