@@ -44,7 +44,8 @@ def _beside_gbolt(bench: Bench, name: str, source: Path, support: int) -> list[s
     folder = emptied(bench.work / "mining")
     text = gzip.decompress(source.read_bytes()) if source.suffix == ".gz" else source.read_bytes()
     graphs = folder / "graphs"
-    graphs.write_bytes(text.replace(b"\r", b"").partition(b"t # -1")[0])  # as plain as gBolt needs it
+    lines = text.partition(b"t # -1")[0].splitlines()
+    graphs.write_bytes(b"".join(line + b"\n" for line in lines if line.strip()))  # a blank one crashes gBolt
     share = (support + 0.5) / graphs.read_bytes().count(b"t #")
 
     ours = fgstore_command("ingest", folder / "store", graphs, "--no-index", "--threads", 1).seconds

@@ -10,8 +10,8 @@ import numpy as np
 import fgstore
 from benchmarks.bench import Bench, BenchmarkError
 from benchmarks.report import figure, table
-from benchmarks.search.engine import FgstoreEngine, ask
-from benchmarks.search.molecules import accepted_smiles, require_rdkit
+from benchmarks.search.engine import Answer, FgstoreEngine, ask
+from benchmarks.search.molecules import accepted_smiles, read_smiles, require_rdkit
 from benchmarks.search.rdkit_engine import DEFAULT_HOLDERS, RdkitEngine
 
 PATTERNS = [line for line in Path(__file__).with_suffix(".txt").read_text().splitlines() if line[0] != "#"]
@@ -33,10 +33,11 @@ def run(bench: Bench) -> str:
     peer = _Theirs(bench, smiles, bench.rdkit_holder or DEFAULT_HOLDERS[0])
     with fgstore.open(bench.store(smiles), readonly=True, threads=1) as store:
         ours, theirs = ask(_Ours(store), patterns), ask(peer, patterns)
-    if differing := [
-        text for text, a, b in zip(patterns, ours.answers, theirs.answers, strict=True) if a != b
-    ]:
-        raise BenchmarkError(f"fgstore and RDKit disagree on {', '.join(differing)}")
+    expected = _one_by_one(smiles, patterns)
+    if wrong := _differing(patterns, ours.answers, expected):
+        raise BenchmarkError(f"fgstore and RDKit's HasSubstructMatch disagree on {', '.join(wrong)}")
+    missed = _differing(patterns, theirs.answers, expected)
+    library = f"the library differed on {', '.join(f'`{text}`' for text in missed) or 'none'}"
     rows = [
         [
             name,
@@ -48,8 +49,24 @@ def run(bench: Bench) -> str:
     ]
     faster = sum(a < b for a, b in zip(ours.seconds, theirs.seconds, strict=True))
     return (
-        f"{peer.description} Both gave the same ids for all {len(patterns)} patterns. fgstore ran the set "
+        f"{peer.description} fgstore gave the ids of `HasSubstructMatch` for all {len(patterns)} patterns; "
+        f"{library}. fgstore ran the set "
         f"{figure(sum(theirs.seconds) / sum(ours.seconds))}× as fast, "
         f"and was the faster on {faster} of them.\n\n"
         + table(["engine", "whole set s", "median ms", "slowest ms"], rows)
     )
+
+
+def _one_by_one(smiles: Path, patterns: list[str]) -> list[Answer]:
+    """The true answers. The library's fingerprint screen loses matches of some patterns."""
+    rdkit = require_rdkit()
+    with rdkit.rdBase.BlockLogs():
+        molecules = [rdkit.Chem.MolFromSmiles(text) for text in read_smiles(smiles)]
+    return [
+        Answer.of(np.flatnonzero([molecule.HasSubstructMatch(pattern) for molecule in molecules]))
+        for pattern in map(rdkit.Chem.MolFromSmarts, patterns)
+    ]
+
+
+def _differing(patterns: list[str], answers: list[Answer], expected: list[Answer]) -> list[str]:
+    return [text for text, one, other in zip(patterns, answers, expected, strict=True) if one != other]

@@ -28,6 +28,11 @@ class Answer(NamedTuple):
     hits: int
     digest: bytes
 
+    @classmethod
+    def of(cls, found: Any) -> Answer:
+        ids = np.sort(np.asarray(found, dtype=np.int64))
+        return cls(len(ids), hashlib.sha256(ids.tobytes()).digest())
+
 
 class Run(NamedTuple):
     seconds: list[float]
@@ -59,7 +64,6 @@ def ask(engine: Engine, queries: Sequence[Graph]) -> Run:
         start = time.perf_counter()
         found = engine.search(prepared)
         run.seconds.append(time.perf_counter() - start)
-        ids = np.sort(np.asarray(found, dtype=np.int64))
-        run.answers.append(Answer(len(ids), hashlib.sha256(ids.tobytes()).digest()))
+        run.answers.append(Answer.of(found))
         del found  # or the next query would pay for freeing it
     return run
