@@ -49,6 +49,27 @@ template <class View, class Visit>
   } while (at <= last);
 }
 
+// From this many rows on, it pays to look at each image's edges once rather than once for each row.
+constexpr size_t kRowsWorthMerging = 6;
+
+// For each image that the rows give a vertex, its neighbours along the edges whose label is `wanted`.
+// The graph must have at most 64 vertices.
+template <class View, class Wanted>
+void neighbours_by_image(const View graph, const Rows rows, uint32_t vertex, Wanted wanted, uint64_t* out) {
+  const size_t words = row_words(rows.vertex_count);
+  uint64_t images = 0;
+  for (const uint64_t *row = rows.words, *last = row + rows.count * words; row != last; row += words)
+    images |= bit_of(image_in(row, vertex));
+  for (; images != 0; images &= images - 1) {
+    const uint32_t image = __builtin_ctzll(images);
+    uint64_t neighbours = 0;
+    for_each_padded(graph, image, [&](uint32_t at, bool) {
+      neighbours |= uint64_t{wanted(graph.edge_label(at))} << graph.to(at);
+    });
+    out[image] = neighbours;
+  }
+}
+
 // Room for one graph's rows. The functions below return no rows if they would pass `most`.
 class RowBuffer {
  public:
@@ -84,15 +105,9 @@ class RowBuffer {
     // One vertex's half-edges may pass the limit before it is checked.
     if (steps_.size() < most + 2 * graph.size() + 4) steps_.resize(most + 2 * graph.size() + 4);
     uint64_t* const first_step = steps_.data();
-    uint64_t* step = first_step;
-    for (uint64_t start = 0, end = rows.count * old_words; start != end && step <= first_step + most;
-         start += old_words) {
-      const uint64_t* const row = rows.words + start;
-      for_each_padded(graph, image_in(row, edge.from), [&](uint32_t at, bool is_new) {
-        *step = start << 16 | graph.to(at);
-        step += is_new & (graph.edge_label(at) == edge.arc) & ~row_uses<Small>(row, count, graph.to(at));
-      });
-    }
+    const uint64_t* const step = Small && rows.count >= kRowsWorthMerging
+                                     ? list_steps_merged(graph, rows, edge, most)
+                                     : list_steps<Small>(graph, rows, edge, most);
     if (step > first_step + most) return overflowed_ = true, Rows{};
 
     uint64_t* out = reserve(step - first_step, count + 1);
@@ -109,6 +124,39 @@ class RowBuffer {
       leaf_taken_at = leaf ? start : leaf_taken_at;
     }
     return finish(out, count + 1, most);
+  }
+
+  // Fills `steps_`, stopping soon after `most`, and returns their end.
+  template <bool Small, class View>
+  uint64_t* list_steps(const View graph, const Rows rows, const CodeEdge edge, size_t most) {
+    const size_t words = row_words(rows.vertex_count);
+    uint64_t *step = steps_.data(), *const limit = step + most;
+    for (uint64_t start = 0, end = rows.count * words; start != end && step <= limit; start += words) {
+      const uint64_t* const row = rows.words + start;
+      for_each_padded(graph, image_in(row, edge.from), [&](uint32_t at, bool is_new) {
+        *step = start << 16 | graph.to(at);
+        step += is_new & (graph.edge_label(at) == edge.arc) &
+                ~row_uses<Small>(row, rows.vertex_count, graph.to(at));
+      });
+    }
+    return step;
+  }
+
+  template <class View>
+  uint64_t* list_steps_merged(const View graph, const Rows rows, const CodeEdge edge, size_t most) {
+    uint64_t along[64];
+    neighbours_by_image(graph, rows, edge.from, [&](uint32_t arc) { return arc == edge.arc; }, along);
+    const size_t words = row_words(rows.vertex_count);
+    uint64_t *step = steps_.data(), *const limit = step + most;
+    for (uint64_t start = 0, end = rows.count * words; start != end && step <= limit; start += words) {
+      const uint64_t* const row = rows.words + start;
+      uint64_t open = along[image_in(row, edge.from)] & ~row[0];
+      do {  // the first turn writes even if nothing is open, which spares a branch
+        *step = start << 16 | __builtin_ctzll(open | bit_of(63));
+        step += open != 0;
+      } while ((open &= open - 1) != 0);
+    }
+    return step;
   }
 
   template <class View>

@@ -1,6 +1,8 @@
 // Counts the one-edge extensions of a pattern over its embeddings, in dense arrays.
 #pragma once
 
+#include <utility>
+
 #include "embeddings.hpp"
 #include "patterns.hpp"
 
@@ -44,6 +46,10 @@ class ExtensionCounter {
     const uint64_t* const last_row = rows.words + rows.count * words;
     uint16_t* const marks = marks_.data();
     for (const Place place : forward_) {
+      if (Small && rows.count >= kRowsWorthMerging) {
+        mark_forward_merged(graph, rows, place);
+        continue;
+      }
       for (const uint64_t* row = rows.words; row != last_row; row += words) {
         for_each_padded(graph, image_in(row, place.vertex), [&](uint32_t at, bool) {
           marks[place.slots[graph.edge_label(at)] &
@@ -51,14 +57,45 @@ class ExtensionCounter {
         });
       }
     }
-    if (backward_.empty()) return;
+    if (!backward_.empty()) mark_cycles<Small>(graph, rows);
+  }
+
+  template <bool Small, class View>
+  void mark_cycles(const View graph, const Rows rows) {
+    const size_t words = row_words(rows.vertex_count);
+    const uint64_t* const last_row = rows.words + rows.count * words;
     const uint64_t skips_parent = Small && !alphabet_.directed();
+    const bool merged = Small && rows.count >= kRowsWorthMerging;
+    uint64_t around[64];
+    if (merged)
+      neighbours_by_image(graph, rows, rows.vertex_count - 1, [](uint32_t) { return true; }, around);
     for (const uint64_t* row = rows.words; row != last_row; row += words) {
       const uint32_t rightmost = image_in(row, rows.vertex_count - 1);
-      uint64_t neighbours = 0;
-      for_each_padded(graph, rightmost, [&](uint32_t at, bool) { neighbours |= bit_of(graph.to(at)); });
+      uint64_t neighbours = merged ? around[rightmost] : 0;
+      if (!merged)
+        for_each_padded(graph, rightmost, [&](uint32_t at, bool) { neighbours |= bit_of(graph.to(at)); });
       const uint64_t closing = neighbours & row[0] & ~(skips_parent << (image_in(row, parent_) & 63));
       if (closing != 0) mark_backward(graph, row, rightmost, closing);
+    }
+  }
+
+  // Many rows put a vertex in the same few places. Its edges there are looked at once for all of them.
+  template <class View>
+  void mark_forward_merged(const View graph, const Rows rows, const Place place) {
+    const size_t words = row_words(rows.vertex_count);
+    uint64_t images = 0;
+    for (const uint64_t *row = rows.words, *last = row + rows.count * words; row != last; row += words) {
+      const uint32_t image = image_in(row, place.vertex);
+      images |= bit_of(image);
+      free_in_some_row_[image] |= ~row[0];
+    }
+    uint16_t* const marks = marks_.data();
+    for (; images != 0; images &= images - 1) {
+      const uint32_t image = __builtin_ctzll(images);
+      const uint64_t free = std::exchange(free_in_some_row_[image], 0);
+      for_each_padded(graph, image, [&](uint32_t at, bool) {
+        marks[place.slots[graph.edge_label(at)] & -static_cast<uint32_t>(free >> graph.to(at) & 1)] = 1;
+      });
     }
   }
 
@@ -87,6 +124,7 @@ class ExtensionCounter {
   size_t size_ = 1;
   // Which extensions the current graph has. Wider than a byte, whose stores might alias anything.
   std::vector<uint16_t> marks_;
+  uint64_t free_in_some_row_[64] = {};  // by image; all zero between calls
   int64_t host_room_ = 0;
 };
 
