@@ -13,13 +13,45 @@ uint32_t lowest_bit(__uint128_t mask) {
   return static_cast<uint64_t>(mask) != 0 ? __builtin_ctzll(mask) : 64 + __builtin_ctzll(mask >> 64);
 }
 
-// Sets of the target's vertices. Labels are told apart only by their low bits, which lets more through.
+// Labels are told apart only by their low bits, which lets more through.
+constexpr uint32_t kLabels = 64, kEdgeLabels = 32;
+
+// How many half-edges of each kind the target has, as eight counters in one word. Kinds may share a counter.
+class Census {
+ public:
+  explicit Census(const Graph& target) {
+    if (target.half_edges.size() > kMostCount) return;  // no weights, so every graph passes
+    uint32_t kinds = 0;
+    for (const HalfEdge edge : target.half_edges) {
+      uint64_t& weight = weights_[edge.label % kEdgeLabels][target.label(edge.to) % kLabels];
+      if (weight == 0) weight = uint64_t{1} << (8 * (kinds++ % 8));
+      counts_ += weight;
+    }
+  }
+
+  // The graph must have no more half-edges than the target.
+  template <class View>
+  bool covers(const View graph) const {
+    uint64_t left = counts_ | kGuards;
+    for (uint32_t at = 0, end = graph.offset(graph.size()); at < end; ++at)
+      left -= weights_[graph.edge_label(at) % kEdgeLabels][graph.label(graph.to(at)) % kLabels];
+    return (left & kGuards) == kGuards;
+  }
+
+ private:
+  static constexpr uint64_t kMostCount = 127, kGuards = 0x8080808080808080;  // a shortfall clears its guard
+
+  uint64_t weights_[kEdgeLabels][kLabels] = {}, counts_ = 0;
+};
+
+// Sets of the target's vertices.
 template <class Mask>
 class Neighbourhoods {
  public:
   static constexpr uint32_t kMostVertices = 8 * sizeof(Mask);
 
-  explicit Neighbourhoods(const Graph& target) : distinct_labels_(has_low_labels(target)) {
+  explicit Neighbourhoods(const Graph& target) : census_(target), distinct_labels_(has_low_labels(target)) {
+    std::fill_n(anywhere_, kMostVertices, ~Mask{0});
     for (uint32_t vertex = 0; vertex < target.size(); ++vertex) {
       const Mask bit = Mask{1} << vertex;
       with_label_[target.label(vertex) % kLabels] |= bit;
@@ -36,6 +68,7 @@ class Neighbourhoods {
   template <class View>
   Verdict holds(const View graph) const {
     if (graph.size() == 0) return Verdict::kYes;
+    if (!census_.covers(graph)) return Verdict::kNo;
     std::array<Mask, kMostVertices> open;
     std::array<Demands, kMostVertices> demands;
     std::array<uint32_t, kMostVertices> images;
@@ -53,8 +86,9 @@ class Neighbourhoods {
         return distinct_labels_ && has_low_labels(graph) ? Verdict::kYes : Verdict::kUndecided;
       if (vertex > deepest && (demands[deepest = vertex] = demands_of(graph, vertex)).suitable == 0)
         return Verdict::kNo;
-      open[vertex] = demands[vertex].suitable & ~used;
-      for (uint32_t at = graph.offset(vertex); at < demands[vertex].later_edges; ++at) {
+      const Demands& own = demands[vertex];
+      open[vertex] = own.suitable & ~used & own.next_to_parent[images[own.parent]];
+      for (uint32_t at = own.closing_edges; at < own.later_edges; ++at) {
         open[vertex] &= next_to_[graph.edge_label(at) % kEdgeLabels][images[graph.to(at)]];
       }
     }
@@ -62,7 +96,7 @@ class Neighbourhoods {
   }
 
  private:
-  static constexpr uint32_t kLabels = 64, kEdgeLabels = 32, kMostSteps = 2000;
+  static constexpr uint32_t kMostSteps = 2000;
 
   // Only then is a placing by the low bits a true embedding.
   template <class View>
@@ -74,23 +108,32 @@ class Neighbourhoods {
   }
 
   struct Demands {
-    Mask suitable;         // by label, degree and the kinds of edge
-    uint32_t later_edges;  // where its half-edges to earlier vertices end
+    Mask suitable;  // by label, degree and the kinds of edge
+    const Mask* next_to_parent;
+    uint32_t parent;                      // its first earlier neighbour; most vertices have no other
+    uint32_t closing_edges, later_edges;  // where its half-edges to the others begin and end
   };
 
   template <class View>
   Demands demands_of(const View graph, uint32_t vertex) const {
+    const uint32_t first = graph.offset(vertex);
     Demands demands{with_label_[graph.label(vertex) % kLabels] &
                         with_degree_[std::min(graph.degree(vertex), kMostVertices)],
-                    graph.offset(vertex)};
+                    anywhere_, 0, first + 1, first};
     for (uint32_t at = graph.offset(vertex); at < graph.offset(vertex + 1); ++at) {
       demands.suitable &= with_edge_[graph.edge_label(at) % kEdgeLabels][graph.label(graph.to(at)) % kLabels];
       demands.later_edges += graph.to(at) < vertex;
     }
+    if (demands.later_edges != first) {
+      demands.next_to_parent = next_to_[graph.edge_label(first) % kEdgeLabels];
+      demands.parent = graph.to(first);
+    }
     return demands;
   }
 
+  Census census_;
   bool distinct_labels_;
+  Mask anywhere_[kMostVertices];
   Mask with_label_[kLabels] = {}, with_degree_[kMostVertices + 1] = {};  // at least that degree
   Mask with_edge_[kEdgeLabels][kLabels] = {}, next_to_[kEdgeLabels][kMostVertices] = {};
 };

@@ -151,6 +151,13 @@ def test_the_sieve_reaches_past_64_vertices():
         assert result.stats.verified < 4
 
 
+def test_the_sieve_counts_edges_up_to_what_its_counters_hold():
+    sizes = range(62, 68)
+    with stored([path("A" * size) for size in sizes]) as store:
+        for number, size in enumerate(sizes):
+            assert ids_of(store, path("A" * size), contained_in=True) == list(range(number + 1))
+
+
 def test_labels_that_share_their_low_bits_are_not_confused():
     filler = shape([f"filler {number}" for number in range(62)], [])
     with stored([path("AB"), filler, path("CA"), path("ABAC")]) as store:  # A is label 0, and C label 64
