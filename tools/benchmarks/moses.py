@@ -18,7 +18,7 @@ from fgstore import Graph, formats
 from fgstore.generate.subgraphs import random_subgraphs
 
 # RDKit takes many seconds over a small query here, so those sets are short.
-QUERIES = {4: 6, 8: 25, 16: 100, 24: 100}
+QUERIES = {4: 20, 8: 50, 16: 200, 24: 200}
 BUDGET = "256M"
 
 
