@@ -18,7 +18,10 @@ def run(bench: Bench) -> str:
     graphs, path = moses_file(bench, "moses.gspan"), emptied(bench.work / "cluster")
     with local_client(2) as client, fgstore.cluster.open(client, path, create=True, shards=2) as store:
         store.ingest(graphs, index=False)
-    one, two = _build_seconds(path, 1), _build_seconds(path, 2)
+    seconds = {1: 0.0, 2: 0.0}
+    for workers in (1, 2, 2, 1):  # a shared machine's speed wanders, so they take turns
+        seconds[workers] += _build_seconds(path, workers) / 2
+    one, two = seconds.values()
     shutil.rmtree(path)
     rows = [["1", figure(one), "1×"], ["2", figure(two), f"{figure(one / two)}×"]]
     return table(["workers of one thread", "build of two shards s", "speed-up"], rows)

@@ -52,6 +52,16 @@ def emptied(folder: Path) -> Path:
     return folder
 
 
+def into_page_cache(folder: Path) -> None:
+    """Some systems drop pages that lie idle, as one engine's do for minutes while another is timed."""
+    for path in folder.rglob("*"):
+        # Closing a lock file would give up the locks that this process holds on it.
+        if path.is_file() and "lock" not in path.name:
+            with path.open("rb") as file:
+                while file.read(1 << 20):
+                    pass
+
+
 def _heap_kib(pid: int) -> int:
     with suppress(OSError):
         for line in Path(f"/proc/{pid}/status").read_text().splitlines():

@@ -30,6 +30,7 @@ class BingoEngine:
 
         release = version("epam.indigo")
         folder = bench.cached("bingo", smiles, release, partial(_build, smiles))
+        self.folder = folder
         self._indigo = Indigo()
         self._database = Bingo.loadDatabaseFile(self._indigo, str(folder / "database"))
         refused = (folder / "refused").read_text()

@@ -5,15 +5,18 @@ from __future__ import annotations
 import hashlib
 import time
 from collections.abc import Sequence
+from pathlib import Path
 from typing import Any, NamedTuple, Protocol
 
 import numpy as np
 
+from benchmarks.process import into_page_cache
 from fgstore import Graph, Store
 
 
 class Engine(Protocol):
     name: str
+    folder: Path | None  # of the files that it reads while it searches
 
     def prepare(self, query: Graph) -> Any:
         """The engine's own query object."""
@@ -44,6 +47,7 @@ class FgstoreEngine:
 
     def __init__(self, store: Store) -> None:
         self._store = store
+        self.folder = Path(store.path)
 
     def prepare(self, query: Graph) -> Graph:
         return Graph(query.vertices, query.edges)
@@ -59,6 +63,8 @@ class FgstoreEngine:
 
 
 def ask(engine: Engine, queries: Sequence[Graph]) -> Run:
+    if engine.folder is not None:
+        into_page_cache(engine.folder)
     run = Run([], [])
     for prepared in [engine.prepare(query) for query in queries]:
         start = time.perf_counter()

@@ -22,6 +22,7 @@ _BONDS = {"single": "-", "double": "=", "triple": "#", "aromatic": ":"}
 
 class RdkitEngine:
     name = "RDKit"
+    folder = None
 
     def __init__(self, bench: Bench, smiles: Path, holder: str) -> None:
         rdkit = require_rdkit()
