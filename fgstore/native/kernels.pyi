@@ -142,7 +142,7 @@ WILDCARD: int = 2147483648
 class Sieve:
     def __init__(self, target: Query) -> None: ...
     def sift(
-        self, reader: Reader, adjacency: Table, candidates: IdSet, control: Control
+        self, reader: Reader, adjacency: Table, candidates: IdSet, proved: IdSet, control: Control
     ) -> tuple[IdSet, int]: ...
 
 class Query:
@@ -167,13 +167,7 @@ class Query:
     ) -> None: ...
     def known_types(self, types: EdgeTypes, directed: bool) -> list[int]: ...
     def verify_contained(
-        self,
-        sieve: Sieve | None,
-        reader: Reader,
-        adjacency: Table,
-        candidates: IdSet,
-        limit: int,
-        control: Control,
+        self, proved: IdSet, reader: Reader, adjacency: Table, candidates: IdSet, limit: int, control: Control
     ) -> tuple[IdSet, int]: ...
     def definite_part(self) -> Query: ...
     def weigh(self, types: EdgeTypes, supports: bytes, directed: bool) -> list[int] | None: ...

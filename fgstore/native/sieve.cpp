@@ -73,7 +73,7 @@ class Neighbourhoods {
     std::array<Demands, kMostVertices> demands;
     std::array<uint32_t, kMostVertices> images;
     Mask used = 0;
-    open[0] = (demands[0] = demands_of(graph, 0)).suitable;
+    open[0] = find_demands(graph, 0, demands[0]);
     for (uint32_t vertex = 0, deepest = 0, steps = 0; steps < kMostSteps; ++steps) {
       while (open[vertex] == 0) {
         if (vertex == 0) return Verdict::kNo;
@@ -84,7 +84,7 @@ class Neighbourhoods {
       used |= Mask{1} << images[vertex];
       if (++vertex == graph.size())
         return distinct_labels_ && has_low_labels(graph) ? Verdict::kYes : Verdict::kUndecided;
-      if (vertex > deepest && (demands[deepest = vertex] = demands_of(graph, vertex)).suitable == 0)
+      if (vertex > deepest && find_demands(graph, vertex, demands[deepest = vertex]) == 0)
         return Verdict::kNo;
       const Demands& own = demands[vertex];
       open[vertex] = own.suitable & ~used & own.next_to_parent[images[own.parent]];
@@ -114,21 +114,23 @@ class Neighbourhoods {
     uint32_t closing_edges, later_edges;  // where its half-edges to the others begin and end
   };
 
+  // Returns the suitable vertices. It writes in place, since copying a struct just built stalls the
+  // processor.
   template <class View>
-  Demands demands_of(const View graph, uint32_t vertex) const {
-    const uint32_t first = graph.offset(vertex);
-    Demands demands{with_label_[graph.label(vertex) % kLabels] &
-                        with_degree_[std::min(graph.degree(vertex), kMostVertices)],
-                    anywhere_, 0, first + 1, first};
-    for (uint32_t at = graph.offset(vertex); at < graph.offset(vertex + 1); ++at) {
-      demands.suitable &= with_edge_[graph.edge_label(at) % kEdgeLabels][graph.label(graph.to(at)) % kLabels];
-      demands.later_edges += graph.to(at) < vertex;
+  Mask find_demands(const View graph, uint32_t vertex, Demands& demands) const {
+    const uint32_t first = graph.offset(vertex), end = graph.offset(vertex + 1);
+    Mask suitable =
+        with_label_[graph.label(vertex) % kLabels] & with_degree_[std::min(end - first, kMostVertices)];
+    uint32_t later = first;
+    for (uint32_t at = first; at < end; ++at) {
+      suitable &= with_edge_[graph.edge_label(at) % kEdgeLabels][graph.label(graph.to(at)) % kLabels];
+      later += graph.to(at) < vertex;
     }
-    if (demands.later_edges != first) {
-      demands.next_to_parent = next_to_[graph.edge_label(first) % kEdgeLabels];
-      demands.parent = graph.to(first);
-    }
-    return demands;
+    demands.next_to_parent = later == first ? anywhere_ : next_to_[graph.edge_label(first) % kEdgeLabels];
+    demands.parent = later == first ? 0 : graph.to(first);
+    demands.closing_edges = first + 1;
+    demands.later_edges = later;
+    return demands.suitable = suitable;
   }
 
   Census census_;

@@ -14,7 +14,7 @@ Verified keep_matches(Records& adjacency, const IdSet& candidates, uint32_t limi
     for (; tested < members.size() && kept < limit; ++tested) {
       if (scattered && tested + kLookAhead < members.size()) adjacency.prefetch(members[tested + kLookAhead]);
       meter.tick(16);
-      if (test(adjacency[members[tested]])) members[kept++] = members[tested];
+      if (test(members[tested])) members[kept++] = members[tested];
     }
   } catch (const Stopped&) {
     // What was found so far is a true prefix, and `tested` shows that it is no more than that.
@@ -28,17 +28,18 @@ Verified keep_matches(Records& adjacency, const IdSet& candidates, uint32_t limi
 Verified verify(const Matcher& matcher, Records& adjacency, const IdSet& candidates, uint32_t limit,
                 Meter& meter) {
   Search search;
-  return keep_matches(adjacency, candidates, limit, meter, [&](Bytes record) {
-    return matcher.test_record(record, search, meter) == Verdict::kYes;
+  return keep_matches(adjacency, candidates, limit, meter, [&](uint16_t member) {
+    return matcher.test_record(adjacency[member], search, meter) == Verdict::kYes;
   });
 }
 
-Verified verify_contained(const Query& target, const Sieve* sieve, Records& adjacency,
+Verified verify_contained(const Query& target, const IdSet& proved, Records& adjacency,
                           const IdSet& candidates, uint32_t limit, Meter& meter) {
   Search search;
-  return keep_matches(adjacency, candidates, limit, meter, [&](Bytes record) {
+  return keep_matches(adjacency, candidates, limit, meter, [&](uint16_t member) {
+    if (proved.contains(member)) return true;
+    const Bytes record = adjacency[member];
     if (with_view(record, [](const auto view) { return view.size(); }) > target.graph.size()) return false;
-    if (sieve != nullptr && !target.induced && sieve->test(record) == Verdict::kYes) return true;
     Query query;
     query.graph.decode(record);
     query.induced = target.induced;
@@ -46,9 +47,15 @@ Verified verify_contained(const Query& target, const Sieve* sieve, Records& adja
   });
 }
 
-Verified sift(const Sieve& sieve, Records& adjacency, const IdSet& candidates, Meter& meter) {
-  return keep_matches(adjacency, candidates, kNone, meter,
-                      [&](Bytes record) { return sieve.test(record) != Verdict::kNo; });
+Verified sift(const Sieve& sieve, Records& adjacency, const IdSet& candidates, IdSet& proved, Meter& meter) {
+  std::vector<uint16_t> found;
+  Verified passed = keep_matches(adjacency, candidates, kNone, meter, [&](uint16_t member) {
+    const Verdict verdict = sieve.test(adjacency[member]);
+    if (verdict == Verdict::kYes) found.push_back(member);
+    return verdict != Verdict::kNo;
+  });
+  proved.unite(IdSet(std::move(found)));
+  return passed;
 }
 
 }  // namespace fgstore

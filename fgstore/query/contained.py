@@ -29,6 +29,7 @@ class Contained(Search):
         self._target = as_target(snapshot, shape)
         self._target.induced = induced
         self._sieve = kernels.Sieve(self._target) if filters else None
+        self._found = kernels.IdSet()  # the graphs of the latest run that the sieve placed in the query
         lacking = snapshot.supports > 0
         lacking[self._target.known_types(snapshot.edge_table.types, snapshot.directed)] = False
         self._lacking: list[int] = np.flatnonzero(lacking).tolist()
@@ -38,14 +39,16 @@ class Contained(Search):
         if self._sieve is None:
             return None, graphs
         graphs.subtract(kernels.unite_lists(reader, run.lists(EDGE_LISTS), self._lacking))
-        passed, tested = self._sieve.sift(reader, run.adjacency, graphs, self._control)
+        self._found = kernels.IdSet()
+        passed, tested = self._sieve.sift(reader, run.adjacency, graphs, self._found, self._control)
         if tested < len(graphs):
             raise kernels.Stopped
         return None, passed
 
     def verify(self, run: Run, candidates: kernels.IdSet, wanted: int) -> tuple[kernels.IdSet, int]:
+        proved = kernels.IdSet() if self._target.induced else self._found
         return self._target.verify_contained(
-            self._sieve, self._view.reader, run.adjacency, candidates, wanted, self._control
+            proved, self._view.reader, run.adjacency, candidates, wanted, self._control
         )
 
 

@@ -146,17 +146,17 @@ Matches verify_candidates(const Matcher& matcher, Reader& reader, const TablePoi
   });
 }
 
-Matches verify_parts(const Query& target, const Sieve* sieve, Reader& reader, const TablePointer& table,
+Matches verify_parts(const Query& target, const IdSet& proved, Reader& reader, const TablePointer& table,
                      const IdSet& candidates, uint32_t limit, Control& control) {
   return run_over(reader, table, control, [&](Records& adjacency, Meter& meter) {
-    return verify_contained(target, sieve, adjacency, candidates, limit, meter);
+    return verify_contained(target, proved, adjacency, candidates, limit, meter);
   });
 }
 
 Matches sift_candidates(const Sieve& sieve, Reader& reader, const TablePointer& table,
-                        const IdSet& candidates, Control& control) {
+                        const IdSet& candidates, IdSet& proved, Control& control) {
   return run_over(reader, table, control, [&](Records& adjacency, Meter& meter) {
-    return sift(sieve, adjacency, candidates, meter);
+    return sift(sieve, adjacency, candidates, proved, meter);
   });
 }
 
@@ -195,8 +195,8 @@ void bind_matching(nb::module_& module) {
       .def_rw("marking", &Query::marking)
       .def("add_wildcard", add_wildcard, "of_edge"_a, "numbers"_a.none(), "when_marked"_a.none())
       .def("known_types", known_types, "types"_a, "directed"_a)
-      .def("verify_contained", verify_parts, "sieve"_a.none(), "reader"_a, "adjacency"_a, "candidates"_a,
-           "limit"_a, "control"_a)
+      .def("verify_contained", verify_parts, "proved"_a, "reader"_a, "adjacency"_a, "candidates"_a, "limit"_a,
+           "control"_a)
       .def("definite_part", &Query::definite_part)
       .def("weigh", weigh, "types"_a, "supports"_a, "directed"_a);
   module.def("encode_query", encode_query, "vertices"_a, "edges"_a, "vertex_numbers"_a, "edge_numbers"_a,
@@ -211,7 +211,7 @@ void bind_matching(nb::module_& module) {
 
   sieve.def(
            "__init__", [](Sieve* self, const Query& target) { new (self) Sieve(target.graph); }, "target"_a)
-      .def("sift", sift_candidates, "reader"_a, "adjacency"_a, "candidates"_a, "control"_a);
+      .def("sift", sift_candidates, "reader"_a, "adjacency"_a, "candidates"_a, "proved"_a, "control"_a);
 
   nb::class_<ListingPlan>(module, "ListingPlan")
       .def("__init__", make_listing_plan, "query"_a, "unique"_a, "control"_a);
