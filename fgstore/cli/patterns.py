@@ -4,8 +4,8 @@ from __future__ import annotations
 
 import json
 import os
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager, nullcontext
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any, BinaryIO
 
@@ -16,9 +16,10 @@ from fgstore.cli.embeddings import VertexMaps
 from fgstore.cli.failures import UsageError
 from fgstore.cli.messages import counted
 from fgstore.cli.output import open_output, write_json_array, write_text
+from fgstore.cli.progress import ProgressBar
 from fgstore.formats import gspan_token
 from fgstore.graph import Graph
-from fgstore.mining.pattern import PatternBatch
+from fgstore.mining.pattern import PatternBatch, ids_in
 from fgstore.native import kernels
 from fgstore.query.embeddings import Embeddings
 from fgstore.storage.edge_table import Labels
@@ -35,13 +36,19 @@ _IDS_PER_PIECE = 8192
 
 @dataclass(frozen=True)
 class Extras:
-    """What is wanted of a pattern besides its graph and support."""
+    """What is wanted besides each pattern's graph and support as gSpan text."""
 
+    as_json: bool
     ids: bool
-    occurrences: bool
-    embeddings: bool
-    most_embeddings: int | None
-    unique: bool
+    matrix: str | None
+    occurrences: bool = False
+    embeddings: bool = False
+    most_embeddings: int | None = None
+    unique: bool = False
+
+    @property
+    def needs_ids(self) -> bool:
+        return self.ids or self.matches or self.matrix is not None
 
     @property
     def matches(self) -> bool:
@@ -62,33 +69,50 @@ def check_matrix_path(path: str | None, output: str | None = None) -> None:
 
 
 @contextmanager
-def matrix_file(path: str | None, store: str, rows: int) -> Iterator[Columns | None]:
-    if path is None:
-        yield None
-        return
+def matrix_file(path: str, store: str, rows: int) -> Iterator[Columns]:
     from fgstore.matrix.npz import matrix_writer
 
     with open_output(path, store) as stream, matrix_writer(stream, rows) as columns:
         yield columns
 
 
-def add_columns(matrix: Columns, batch: PatternBatch) -> None:
-    for position, support in enumerate(batch.supports()):
-        matrix.add(_ids(batch, position, support))
+def write_patterns(
+    batches: Iterable[PatternBatch],
+    view: View,
+    stream: BinaryIO,
+    extras: Extras,
+    bar: ProgressBar,
+    next_id: int,
+) -> int:
+    """Returns how many there were. The matrix has a row for each id below `next_id`."""
+    found = 0
+    with (
+        nullcontext() if extras.matrix is None else matrix_file(extras.matrix, view.path, next_id) as columns
+    ):
+        write = (_json_writer if extras.as_json else _gspan_writer)(view, stream, extras)
+        for batch in batches:
+            if stream.isatty():
+                bar.close()
+            write(batch, found)
+            if columns is not None:
+                for position, support in enumerate(batch.supports()):
+                    columns.add(ids_in(batch, position, support))
+            found += len(batch)
+    return found
 
 
-def gspan_writer(view: View, stream: BinaryIO, extras: Extras, mined_with_ids: bool) -> BatchWriter:
+def _gspan_writer(view: View, stream: BinaryIO, extras: Extras) -> BatchWriter:
     table = view.snapshot.edge_table
     vertex_tokens, edge_tokens = _tokens(table.vertex_labels), _tokens(table.edge_labels)
     if table.directed:
         from fgstore.formats.gspan_marks import DIRECTED
 
         write_text(stream, DIRECTED)
-    plain = not extras.matches and extras.ids == mined_with_ids  # the native writer lists any ids it has
-    native = kernels.PatternWriter(vertex_tokens, edge_tokens)
+    plain = not extras.matches and extras.ids == extras.needs_ids  # the native writer lists any ids it has
+    native = kernels.PatternWriter(vertex_tokens, edge_tokens) if plain else None
 
     def write(batch: PatternBatch, first_number: int) -> None:
-        if plain and isinstance(batch, kernels.Patterns):
+        if native is not None and isinstance(batch, kernels.Patterns):
             native.write(batch, first_number, stream.write)
             return
         for position, support in enumerate(batch.supports()):
@@ -99,12 +123,12 @@ def gspan_writer(view: View, stream: BinaryIO, extras: Extras, mined_with_ids: b
             write_text(stream, "".join(lines))
             if extras.ids:
                 stream.write(b"x")
-                for piece in _pieces(_ids(batch, position, support)):
+                for piece in _pieces(ids_in(batch, position, support)):
                     write_text(stream, " " + " ".join(map(str, piece)))
                 stream.write(b"\n")
             if extras.matches:
                 maps = extras.maps(view, *table.spell(vertices, edges))
-                for graph_id in map(int, _ids(batch, position, support)):
+                for graph_id in map(int, ids_in(batch, position, support)):
                     for remark in _remarks(maps, graph_id, extras):
                         write_text(stream, f"# graph {graph_id}: {remark}\n")
 
@@ -120,7 +144,7 @@ def _remarks(maps: VertexMaps, graph_id: int, extras: Extras) -> Iterator[str]:
             yield "not complete (limit reached)"
 
 
-def json_writer(view: View, stream: BinaryIO, extras: Extras) -> BatchWriter:
+def _json_writer(view: View, stream: BinaryIO, extras: Extras) -> BatchWriter:
     table = view.snapshot.edge_table
 
     def write(batch: PatternBatch, first_number: int) -> None:
@@ -131,7 +155,7 @@ def json_writer(view: View, stream: BinaryIO, extras: Extras) -> BatchWriter:
                 head["directed"] = True
             write_text(stream, json.dumps(head).removesuffix("}"))
             if extras.ids or extras.matches:  # the matches are listed in the order of the ids
-                ids = _ids(batch, position, support)
+                ids = ids_in(batch, position, support)
                 stream.write(b', "ids": ')
                 write_json_array(stream, _pieces(ids))
                 if extras.matches:
@@ -147,12 +171,6 @@ def _write_json_matches(stream: BinaryIO, maps: VertexMaps, ids: NDArray[np.int6
         write_json_array(stream, (list(map(maps.count, piece)) for piece in _pieces(ids)))
     if extras.embeddings:
         maps.write_json(stream, map(int, ids))
-
-
-def _ids(batch: PatternBatch, position: int, support: int) -> NDArray[np.int64]:
-    ids = np.empty(support, np.int64)
-    batch.write_ids(position, ids)
-    return ids
 
 
 def _pieces(ids: NDArray[np.int64]) -> Iterator[list[int]]:

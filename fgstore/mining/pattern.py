@@ -21,6 +21,12 @@ class PatternBatch(Protocol):
     def write_ids(self, position: int, out: NDArray[np.int64]) -> None: ...
 
 
+def ids_in(batch: PatternBatch, position: int, support: int) -> NDArray[np.int64]:
+    ids = np.empty(support, np.int64)
+    batch.write_ids(position, ids)
+    return ids
+
+
 class Pattern:
     """A frequent connected subgraph. It stays usable after its store is closed.
 
@@ -53,9 +59,7 @@ class Pattern:
         if not self._has_ids:
             raise InputError("this pattern has no ids, because it was mined with ids=False")
         if self._ids is None:
-            ids = np.empty(self.support, np.int64)
-            self._batch.write_ids(self._position, ids)
-            self._ids = ids
+            self._ids = ids_in(self._batch, self._position, self.support)
         return self._ids
 
     def __repr__(self) -> str:

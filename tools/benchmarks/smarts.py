@@ -10,7 +10,7 @@ import numpy as np
 import fgstore
 from benchmarks.bench import Bench, BenchmarkError
 from benchmarks.report import figure, table
-from benchmarks.search.engine import Answer, FgstoreEngine, ask
+from benchmarks.search.engine import Answer, FgstoreEngine, ask, differences
 from benchmarks.search.molecules import accepted_smiles, read_smiles, require_rdkit
 from benchmarks.search.rdkit_engine import DEFAULT_HOLDERS, RdkitEngine
 
@@ -34,9 +34,9 @@ def run(bench: Bench) -> str:
     with fgstore.open(bench.store(smiles), readonly=True, threads=1) as store:
         ours, theirs = ask(_Ours(store), patterns), ask(peer, patterns)
     expected = _one_by_one(smiles, patterns)
-    if wrong := _differing(patterns, ours.answers, expected):
+    if wrong := [patterns[at] for at in differences(ours.answers, expected)]:
         raise BenchmarkError(f"fgstore and RDKit's HasSubstructMatch disagree on {', '.join(wrong)}")
-    missed = _differing(patterns, theirs.answers, expected)
+    missed = [patterns[at] for at in differences(theirs.answers, expected)]
     library = f"the library differed on {', '.join(f'`{text}`' for text in missed) or 'none'}"
     rows = [
         [
@@ -66,7 +66,3 @@ def _one_by_one(smiles: Path, patterns: list[str]) -> list[Answer]:
         Answer.of(np.flatnonzero([molecule.HasSubstructMatch(pattern) for molecule in molecules]))
         for pattern in map(rdkit.Chem.MolFromSmarts, patterns)
     ]
-
-
-def _differing(patterns: list[str], answers: list[Answer], expected: list[Answer]) -> list[str]:
-    return [text for text, one, other in zip(patterns, answers, expected, strict=True) if one != other]

@@ -9,8 +9,7 @@ from typer import Argument, Option
 from fgstore.cli import options
 from fgstore.cli.inputs import check_input
 from fgstore.cli.messages import counted, tell
-from fgstore.cli.output import open_output
-from fgstore.cli.patterns import check_matrix_path
+from fgstore.cli.patterns import check_matrix_path, matrix_file
 from fgstore.cli.progress import ProgressBar
 from fgstore.resources import Resources
 
@@ -40,7 +39,6 @@ def features(
       fgstore features patterns.gspan test.smi -o test.npz
     """
     from fgstore.matrix.features import columns_of, queries_of, temporary_store
-    from fgstore.matrix.npz import matrix_writer
 
     check_matrix_path(output)
     check_input([patterns, *files], reading["format"])
@@ -50,8 +48,7 @@ def features(
         with (
             temporary_store(queries, files, reading, resources, directed) as store,
             store._read() as view,
-            open_output(output, store.path) as stream,
-            matrix_writer(stream, view.snapshot.next_id) as matrix,
+            matrix_file(output, store.path, view.snapshot.next_id) as matrix,
         ):
             graphs = len(view.snapshot)
             for column in columns_of(view, queries, resources):

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import json
 import time
 from contextlib import closing
 from typing import Annotated
@@ -10,7 +9,7 @@ from typing import Annotated
 from typer import Option
 
 from fgstore.cli import options
-from fgstore.cli.costs import reads_in_words, reads_so_far
+from fgstore.cli.costs import reads_by_structure, tell_mining_costs
 from fgstore.cli.embeddings import (
     MostEmbeddings,
     Unique,
@@ -19,16 +18,8 @@ from fgstore.cli.embeddings import (
     check_embedding_options,
 )
 from fgstore.cli.failures import at_most_one, exactly_one
-from fgstore.cli.messages import counted, tell
 from fgstore.cli.output import open_output
-from fgstore.cli.patterns import (
-    Extras,
-    add_columns,
-    check_matrix_path,
-    gspan_writer,
-    json_writer,
-    matrix_file,
-)
+from fgstore.cli.patterns import Extras, check_matrix_path, write_patterns
 from fgstore.cli.progress import ProgressBar
 from fgstore.errors import InputError
 from fgstore.mining import request as mining
@@ -113,40 +104,24 @@ def mine(
     at_most_one({"--closed": closed, "--maximal": maximal, "--delta": delta is not None})
     check_embedding_options(embeddings, occurrences, max_embeddings, unique)
     check_matrix_path(matrix, output)
-    extras = Extras(ids, occurrences, embeddings, max_embeddings, unique)
-    needs_ids = ids or extras.matches or matrix is not None
+    extras = Extras(as_json, ids, matrix, occurrences, embeddings, max_embeddings, unique)
     request = mining.MiningRequest.of(
-        sigma, min_count, max_edges, closed, maximal, delta, algorithm, strategy, needs_ids
+        sigma, min_count, max_edges, closed, maximal, delta, algorithm, strategy, extras.needs_ids
     )
     pages = 0 if buffer is None else parse_size(buffer) // kernels.PAGE_SIZE
     if buffer is not None and pages == 0:
         raise InputError(f"a buffer of {buffer} holds no block; give 4K or more")
-    found, started = 0, time.perf_counter()
+    started = time.perf_counter()
     with (
         ProgressBar() as bar,
         options.open_store(path, memory, 1 if pages else threads, bar, readonly=True) as store,
         open_output(output, store.path) as stream,
         store._read(min(pages, kernels.NONE)) as view,
-        matrix_file(matrix, view.path, view.snapshot.next_id) as columns,
         closing(mining.mine(Job(view, store._resources), request)) as batches,
     ):
-        write = (
-            json_writer(view, stream, extras) if as_json else gspan_writer(view, stream, extras, needs_ids)
-        )
-        for batch in batches:
-            if stream.isatty():
-                bar.close()
-            write(batch, found)
-            if columns is not None:
-                add_columns(columns, batch)
-            found += len(batch)
-        reads = reads_so_far(view)
+        found = write_patterns(batches, view, stream, extras, bar, view.snapshot.next_id)
+        reads = reads_by_structure(view.reader.reads)
         if pages:
             reads["buffer_misses"] = view.reader.buffer_misses
     if stats or pages:
-        seconds = round(time.perf_counter() - started, 3)
-        tell(
-            json.dumps({"patterns": found, **reads, "seconds": seconds})
-            if as_json
-            else f"{counted(found, 'pattern')}, {reads_in_words(reads)}, {seconds:.3f} seconds"
-        )
+        tell_mining_costs(found, reads, started, as_json)

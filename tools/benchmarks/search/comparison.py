@@ -14,7 +14,7 @@ import fgstore
 from benchmarks.bench import Bench, BenchmarkError, say
 from benchmarks.report import figure, table
 from benchmarks.search.bingo_engine import BingoEngine, bingo_is_installed
-from benchmarks.search.engine import Engine, FgstoreEngine, Run, ask
+from benchmarks.search.engine import Engine, FgstoreEngine, Run, ask, differences
 from benchmarks.search.molecules import read_smiles
 from benchmarks.search.rdkit_engine import RdkitEngine, fastest_rdkit
 from fgstore import Graph
@@ -63,17 +63,13 @@ def _ask_all(engines: Sequence[Engine], name: str, queries: Sequence[Graph]) -> 
     say(f"asking {name}")
     runs = {engine.name: ask(engine, queries) for engine in engines}
     ours, theirs = runs[FgstoreEngine.name], runs[RdkitEngine.name]
-    if differing := _differences(ours, theirs):
+    if differing := differences(ours.answers, theirs.answers):
         first = differing[0]
         raise BenchmarkError(
             f"fgstore and RDKit disagree on {len(differing)} of the queries in {name}; for query {first}, "
             f"counted from 0, they give {ours.answers[first].hits:,} and {theirs.answers[first].hits:,} ids"
         )
     return runs
-
-
-def _differences(one: Run, other: Run) -> list[int]:
-    return [position for position, answer in enumerate(one.answers) if answer != other.answers[position]]
 
 
 def _ratios(runs: Mapping[str, Runs], costs: Mapping[str, tuple[float, float]]) -> str:
@@ -103,7 +99,7 @@ def _times(runs: Mapping[str, Runs]) -> str:
         for engine, run in by_engine.items():
             times = np.array(run.seconds) * 1000
             summary = map(figure, (times.mean(), *np.percentile(times, [50, 99])))
-            differing = len(_differences(run, by_engine[RdkitEngine.name]))
+            differing = len(differences(run.answers, by_engine[RdkitEngine.name].answers))
             rows.append([f"{name}, {engine}", *summary, str(differing)])
     return table(
         ["set, engine", "mean ms", "median ms", "99th percentile ms", "answers unlike RDKit's"], rows

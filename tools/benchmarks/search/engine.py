@@ -73,3 +73,7 @@ def ask(engine: Engine, queries: Sequence[Graph]) -> Run:
         run.answers.append(Answer.of(found))
         del found  # or the next query would pay for freeing it
     return run
+
+
+def differences(one: Sequence[Answer], other: Sequence[Answer]) -> list[int]:
+    return [position for position, (a, b) in enumerate(zip(one, other, strict=True)) if a != b]
